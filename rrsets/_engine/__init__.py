@@ -1,0 +1,1 @@
+"""Compiled kernels, and the blocks of worlds that run them on threads or a cluster."""

@@ -1,0 +1,38 @@
+"""The one error that bad input causes, and the checks that many arguments share."""
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class RRSetsError(ValueError):
+    """Bad input. The message gives the cause and the remedy."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A sentence that names the valid spelling nearest to `word`, or else lists them all.
+
+    >>> suggestion("sandwhich", ["auto", "sandwich"])
+    "Did you mean 'sandwich'?"
+    """
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    return f"Use one of: {', '.join(map(repr, by_folded.values()))}."
+
+
+def whole_number(name: str, value: object, *, least: int = 0, most: int | None = None) -> int:
+    """`value` as an int, if it is a whole number in the range."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise RRSetsError(f"{name} must be a whole number, {least} or more, but it is {value!r}.")
+    if most is not None and int(value) > most:
+        raise RRSetsError(f"{name} can be at most {most:,}, but it is {int(value):,}.")
+    return int(value)
+
+
+def fraction(name: str, value: object) -> float:
+    """`value` as a float, if it lies strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise RRSetsError(f"{name} must be a number above 0 and below 1, but it is {value!r}.")
+    return float(value)

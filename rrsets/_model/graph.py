@@ -1,0 +1,37 @@
+"""A network without its ids: users are numbers, and edges are rows of three arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrsets._model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Compressed sparse rows: the out-edges of user u are ``starts[u]:starts[u + 1]``.
+
+    There are no self-loops and no repeated pairs, and every probability lies in [0, 1].
+    """
+
+    starts: Ints  # int64
+    targets: Ints  # int32
+    probabilities: Floats  # float64
+
+    @property
+    def n_users(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.targets)
+
+    def out_degrees(self) -> Ints:
+        return np.diff(self.starts)
+
+    def sources(self) -> Ints:
+        """The source of each edge."""
+        return np.repeat(np.arange(self.n_users, dtype=np.int32), self.out_degrees())
+
+    def out_neighbours(self, user: int) -> Ints:
+        return self.targets[self.starts[user] : self.starts[user + 1]]

@@ -1,0 +1,1 @@
+"""The algorithms: greedy, the sandwich, the certificate and the baselines."""
