@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 from rrsets._version import __version__
 
 if TYPE_CHECKING:
+    from rrsets._io.datasets import load_dataset
+    from rrsets._io.networks.read import read_network
+    from rrsets._io.scenario.build import Scenario, load_scenario
     from rrsets._model.errors import RRSetsError
     from rrsets._model.network import Network
     from rrsets._model.problem import Problem
@@ -18,7 +21,11 @@ __all__ = [
     "Network",
     "Problem",
     "RRSetsError",
+    "Scenario",
     "__version__",
+    "load_dataset",
+    "load_scenario",
+    "read_network",
 ]
 
 # Each name is imported at first use, so that `rrsets --help` loads neither NumPy nor Numba.
@@ -26,6 +33,10 @@ _HOMES = {
     "Network": "_model.network",
     "Problem": "_model.problem",
     "RRSetsError": "_model.errors",
+    "Scenario": "_io.scenario.build",
+    "load_dataset": "_io.datasets",
+    "load_scenario": "_io.scenario.build",
+    "read_network": "_io.networks.read",
 }
 
 

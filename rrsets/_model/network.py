@@ -1,18 +1,115 @@
 """A social network: users, and edges that pass a story on with some probability."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Self
 
-from rrsets._model.graph import Graph
+from rrsets._model.conversion import rows_of_columns, rows_of_matrix, rows_of_networkx
+from rrsets._model.errors import RRSetsError
+from rrsets._model.probability import FromColumn, Probability, Rule, as_rule
+from rrsets._model.rows import EdgeRows, build_graph
 from rrsets._model.users import UserIndex
 
 
 class Network:
-    """A directed network with a probability on each edge."""
+    """A directed network with a probability on each edge.
 
-    def __init__(self, ids: Iterable[Hashable], graph: Graph) -> None:
-        self._index = UserIndex(ids)
-        self._graph = graph
+    Make one with `rrsets.read_network`, `rrsets.load_dataset` or a ``from_`` method. All of them
+    drop self-loops and merge repeated edges, and take these options:
+
+    - ``probability``: a number for every edge, ``"weighted_cascade"`` (one over the target's
+      in-degree), ``{"column": name}`` or ``{"activity": {"base": 0.4, "scale": 0.2}}``.
+    - ``reverse``: flip every edge first, as when "A follows B" spreads from B to A.
+    """
+
+    def __init__(
+        self,
+        rows: EdgeRows,
+        rule: Rule | None = None,
+        *,
+        directed: bool | None = None,
+        reverse: bool = False,
+    ) -> None:
+        if not isinstance(rows, EdgeRows):
+            raise RRSetsError(
+                "Make a network with rrsets.read_network, Network.from_networkx, "
+                "Network.from_scipy or Network.from_edges."
+            )
+        self._graph, self._reading = build_graph(rows, rule, directed=directed, reverse=reverse)
+        self._index = UserIndex(rows.ids)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, probability: Probability | None = None, reverse: bool = False
+    ) -> Self:
+        """The network of a NetworkX graph of any class. The users are the graph's own nodes.
+
+        Edge attributes count as columns. By default the probabilities are the attribute ``p``,
+        ``prob`` or ``probability``; else ``weight``, if its values lie in [0, 1] and are not all
+        0 or 1; else the weighted cascade.
+
+        >>> import networkx
+        >>> Network.from_networkx(networkx.path_graph(3), probability=0.1)
+        Network(users=3, edges=4, probability='constant 0.1')
+        """
+        rule = as_rule(probability)
+        return cls(rows_of_networkx(graph, rule), rule, reverse=reverse)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        *,
+        users: Iterable[Hashable] | None = None,
+        probability: Probability | None = None,
+        reverse: bool = False,
+    ) -> Self:
+        """The network in which ``matrix[u, v]`` is the probability of the edge from u to v.
+
+        Args:
+            matrix: A square SciPy sparse matrix, or a NumPy array. A zero is no edge.
+            users: The id of each row. By default, its number from 0.
+            probability: A rule to use in place of the entries, which then count as weights.
+            reverse: Flip every edge first.
+        """
+        rule = _without_columns(probability, "The entries are the probabilities by default.")
+        return cls(rows_of_matrix(matrix, users, rule), rule, reverse=reverse)
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: Iterable[Hashable],
+        targets: Iterable[Hashable],
+        *,
+        probability: Probability | Iterable[float] | None = None,
+        weights: Iterable[float] | None = None,
+        users: Iterable[Hashable] | None = None,
+        directed: bool = True,
+        reverse: bool = False,
+    ) -> Self:
+        """The network of two lists, arrays or data-frame columns of ids.
+
+        Args:
+            sources: The user at which each edge starts.
+            targets: The user at which it ends.
+            probability: A rule, or a probability for each edge.
+            weights: A weight for each edge, which serves as a file's weight column does.
+            users: Ids to number first, which may include users without an edge.
+            directed: False makes each row an edge in both directions.
+            reverse: Flip every edge first.
+
+        >>> Network.from_edges(["a", "b"], ["b", "c"], probability=[0.5, 0.25]).users
+        ('a', 'b', 'c')
+        """
+        rule: Rule | None
+        if isinstance(probability, Iterable) and not isinstance(probability, str | Mapping):
+            if weights is not None:
+                raise RRSetsError("Give weights or a probability for each edge, but not both.")
+            rule, numbers = FromColumn("probability"), probability
+            rows = rows_of_columns(sources, targets, numbers, users, rule)
+        else:
+            rule = _without_columns(probability, "Pass the column itself as probability.")
+            rows = rows_of_columns(sources, targets, weights, users, rule)
+        return cls(rows, rule, directed=directed, reverse=reverse)
 
     @property
     def users(self) -> tuple[Any, ...]:
@@ -25,4 +122,21 @@ class Network:
 
     @property
     def n_edges(self) -> int:
+        """The number of directed edges. An undirected tie is two."""
         return self._graph.n_edges
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looked doubtful in the input, each with the option that settles it."""
+        return self._reading.warnings
+
+    def __repr__(self) -> str:
+        rule = self._reading.probability
+        return f"Network(users={self.n_users}, edges={self.n_edges}, probability={rule!r})"
+
+
+def _without_columns(probability: object, remedy: str) -> Rule | None:
+    rule = as_rule(probability)
+    if isinstance(rule, FromColumn):
+        raise RRSetsError(f"probability: there is no column {rule.name!r} here. {remedy}")
+    return rule

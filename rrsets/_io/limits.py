@@ -1,0 +1,11 @@
+"""Limits on input. Each lies far above real use, and stops a small file from filling memory."""
+
+MOST_UNPACKED_BYTES = 64 * 2**30
+MOST_EXPANSION = 250  # Unpacked bytes for each packed byte...
+EXPANSION_ALLOWANCE = 32 * 2**20  # ...beyond this many.
+LONGEST_LINE = 2**20  # bytes
+MOST_COLUMNS = 16_384
+MOST_IMPLIED_USERS = 5_000_000  # Users whom a header counts and no line mentions.
+MOST_NESTING = 50  # In YAML, XML and GML.
+MOST_YAML_BYTES = 4 * 2**20
+MOST_ALIASED_VALUES = 100_000  # Values that YAML aliases repeat.

@@ -1,0 +1,1 @@
+"""Network files: each format becomes rows of edges, and the rows become a network."""

@@ -1,0 +1,180 @@
+"""Decides which columns of an edge table hold the two ends of an edge."""
+
+import re
+from collections.abc import Sequence
+
+from rrsets._io.options import WHITESPACE, NetworkOptions
+from rrsets._io.output import ESCAPE_COLUMN
+from rrsets._io.tables.cells import is_number
+from rrsets._io.tables.layout import Layout, counts_rows
+from rrsets._model.columns import PROBABILITY_NAMES, WEIGHT_NAMES, chosen_column, folded
+from rrsets._model.errors import RRSetsError
+
+# Names for the source and the target. An earlier pair wins, and failing that any two serve.
+_NAME_PAIRS = (
+    ("source|src", "target|tgt|trg|dst|dest|destination"),
+    ("from", "to"),
+    ("sender|origin|influencer|startid", "receiver|recipient|influenced|endid"),
+)
+_ANY_PAIR = tuple("|".join(words) for words in zip(*_NAME_PAIRS, strict=True))
+_NOUN = "(node|user|vertex|account|id)?"
+_NOT_USERS = re.compile(
+    "|".join([*PROBABILITY_NAMES, *WEIGHT_NAMES, folded(ESCAPE_COLUMN)])
+    + "|.*(time|timestamp|date|type|kind|note|comment|rating|sign|score|strength|prob.*)s?"
+)
+_NAME_THEM = "Set the options source and target to their names or positions."
+
+
+def names_the_ends(cells: Sequence[str], options: NetworkOptions) -> bool:
+    """Whether a row is a header that names both a source and a target."""
+    names = [folded(cell) for cell in cells]
+    for choice, words in zip((options.source, options.target), _ANY_PAIR, strict=True):
+        is_named = choice is not None and not str(choice).isdigit()
+        if not (folded(choice) in names if is_named else _named_like(names, words)):
+            return False
+    return True
+
+
+def find_ends(
+    layout: Layout, names: Sequence[str], options: NetworkOptions, warnings: list[str]
+) -> tuple[int, int]:
+    """The positions of the source and the target. Errors and warnings do not name the file."""
+    source, target = (
+        None if choice is None else chosen_column(names, choice)
+        for choice in (options.source, options.target)
+    )
+    if source is None and target is None:
+        source, target = _by_name(names) or _by_position(layout, names, warnings)
+    elif source is None:
+        source = _other_end(layout, names, _ANY_PAIR[0], target)
+    elif target is None:
+        target = _other_end(layout, names, _ANY_PAIR[1], source)
+    if source is None or target is None or source == target:
+        raise RRSetsError(f"the source and the target must be two different columns. {_NAME_THEM}")
+    return source, target
+
+
+def filled_columns(layout: Layout) -> list[int]:
+    """The columns that hold anything, so not a margin that a spreadsheet leaves."""
+    return [place for place, name in enumerate(layout.names) if name or layout.column(place)]
+
+
+def _named_like(names: Sequence[str], words: str) -> list[int]:
+    for pattern in (words, f"{_NOUN}({words}){_NOUN}(id|name|screenname|handle|label)?"):
+        if places := [place for place, name in enumerate(names) if re.fullmatch(pattern, name)]:
+            return places
+    return []
+
+
+def _by_name(names: Sequence[str]) -> tuple[int, int] | None:
+    plain = [folded(name) for name in names]
+    for pair in (*_NAME_PAIRS, _ANY_PAIR):
+        sources, targets = (_named_like(plain, words) for words in pair)
+        if len(sources) == len(targets) == 1:
+            return sources[0], targets[0]
+        if sources and targets:
+            listed = ", ".join(repr(names[place]) for place in sources + targets)
+            raise RRSetsError(f"several columns may hold the users: {listed}. {_NAME_THEM}")
+    return None
+
+
+def _other_end(layout: Layout, names: Sequence[str], words: str, taken: int | None) -> int | None:
+    places = _named_like([folded(name) for name in names], words) or _user_columns(layout, names)
+    places = [place for place in places if place != taken]
+    return places[0] if len(places) == 1 else None
+
+
+def _user_columns(layout: Layout, names: Sequence[str]) -> list[int]:
+    """The columns that may hold users, going by their names and their first cells."""
+    return [
+        place
+        for place in filled_columns(layout)
+        if (names[place] or not layout.header)
+        and not _NOT_USERS.fullmatch(folded(names[place]))
+        and not holds_fractions(layout.column(place))
+    ]
+
+
+def _by_position(layout: Layout, names: Sequence[str], warnings: list[str]) -> tuple[int, int]:
+    _refuse_matrix(layout)
+    places = _user_columns(layout, names) if layout.header else filled_columns(layout)
+    if len(places) < 2:
+        raise RRSetsError(
+            "an edge needs two columns of users, but there are fewer. If the cells are separated "
+            "in an unusual way, set the option separator. If whole lines are quoted, unquote them."
+        )
+    source, target, *others = places
+    if layout.header is None:
+        _check_unnamed(layout, places, warnings)
+        return source, target
+    # Beside two columns of names, a column of numbers holds no users.
+    are_numbers = [all(map(is_number, layout.column(place))) for place in places]
+    if others and (any(are_numbers[:2]) or not all(are_numbers[2:])):
+        listed = ", ".join(repr(names[place]) for place in places[:10])
+        raise RRSetsError(f"it is unclear which of {listed} hold the users. {_NAME_THEM}")
+    if _named_like([folded(names[source])], _ANY_PAIR[1]) or _named_like(
+        [folded(names[target])], _ANY_PAIR[0]
+    ):
+        source, target = target, source
+    warnings.append(
+        f"line {layout.header.line} is read as a header, and stories as passing from "
+        f"{names[source]!r} to {names[target]!r}. If they pass the other way, set the option "
+        "reverse. The options source and target name the columns."
+    )
+    return source, target
+
+
+def _check_unnamed(layout: Layout, places: list[int], warnings: list[str]) -> None:
+    for place in places[:2]:
+        if holds_fractions(layout.column(place)):
+            raise RRSetsError(
+                f"column {place + 1} holds numbers such as {layout.column(place)[0]}, not users. "
+                f"{_NAME_THEM} If the cells are split wrongly, set the option separator."
+            )
+    if layout.has_attributes or len(places) < 3:
+        return
+    first, second, third = (layout.column(place) for place in places[:3])
+    shares_users = not set(second).isdisjoint(third) and not any(map(is_number, third))
+    is_lopsided = all(map(is_number, first)) and not any(map(is_number, second + third))
+    if shares_users or is_lopsided:
+        spaces = " Put names that have spaces in double quotes." * (layout.separator == WHITESPACE)
+        raise RRSetsError(
+            f"there is no header, and column {places[2] + 1} seems to hold users too, such as "
+            f"{third[0]!r}. {_NAME_THEM}{spaces}"
+        )
+    if len(first) >= 10 and counts_rows(first) and not holds_fractions(third):
+        warnings.append(
+            f"column {places[0] + 1} is read as the source, but it may just number the rows. "
+            "If so, set the options source and target."
+        )
+    elif layout.separator == WHITESPACE and all(cell[0].isalpha() for cell in third):
+        warnings.append(
+            f"only the first two words of a line are read as users, and not {third[0]!r}. "
+            "Put names that have spaces in double quotes."
+        )
+
+
+def holds_fractions(cells: Sequence[str]) -> bool:
+    """Whether a column holds numbers from 0 to 1, not all of them whole."""
+    fraction = re.compile(r"0?[.,]\d*[1-9]\d*|\d([.,]\d+)?[eE]-\d+|\d+([.,]\d+)?\s?%")
+    inner = [cell for cell in cells if not re.fullmatch(r"[01]([.,]0*)?(e\+00)?", cell)]
+    return bool(inner) and all(map(fraction.fullmatch, inner))
+
+
+def _refuse_matrix(layout: Layout) -> None:
+    rows = [row.cells for row in layout.sample]
+    width = len(layout.names)
+    labels = list(layout.names[1:]) if layout.header else rows[0][1:]
+    firsts = [cells[0] for cells in (rows if layout.header else rows[1:])]
+    is_labelled = len(firsts) > 1 and labels[: len(firsts)] == firsts and width > 3
+    bare = [cell for cells in rows for cell in cells]
+    # Three rows of three small numbers may as well be an edge list, unless the diagonal is empty.
+    is_square = len(rows) == width > 2 or width > len(rows) > 20
+    is_bare = is_square and all(map(is_number, bare))
+    if is_bare and width < 6:
+        is_bare = all(re.fullmatch(r"[0.,]+", "".join(c[k : k + 1])) for k, c in enumerate(rows))
+    if is_labelled or is_bare:
+        raise RRSetsError(
+            "this is a square matrix, not a list of edges. Put one edge on a line, or load the "
+            "matrix and use Network.from_scipy. If it is a list, set the options source and target."
+        )

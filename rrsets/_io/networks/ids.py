@@ -1,0 +1,112 @@
+"""Numbers the ids of a large edge list, and looks for ids that some program has spoiled."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsets._io.tables.batches import flags
+from rrsets._model.arrays import Ints
+from rrsets._model.errors import RRSetsError
+
+# Ids wait until there are this many, and twice as many as are known. Each round hashes the known
+# ids again, so that keeps the time linear while the text of the whole file is never in memory.
+_LEAST_IDS_IN_A_ROUND = 2_000_000
+_MOST_BYTES_IN_A_ROUND = 2**28
+
+# Excel shows a number in this form from twelve digits on, and saves what it shows.
+_ROUNDED = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)$"
+_SPREADSHEET_ERROR = r"^#(N/A|NAME\?|REF!|VALUE!|NUM!|DIV/0!)$"
+
+
+class IdNumbering:
+    """Numbers ids in order of first appearance, a row's source before its target."""
+
+    def __init__(self) -> None:
+        self._known = pa.array([], pa.large_string())
+        self._waiting: list[pa.LargeStringArray] = []
+        self._n_waiting = self._bytes_waiting = 0
+        self._numbers: list[Ints] = []
+
+    def add(self, sources: pa.StringArray, targets: pa.StringArray) -> None:
+        in_turn = np.arange(2 * len(sources), dtype=np.int32).reshape(2, -1).T.ravel()
+        ids = pa.concat_arrays([sources, targets]).take(in_turn).cast(pa.large_string())
+        self._waiting.append(ids)
+        self._n_waiting += len(ids)
+        self._bytes_waiting += ids.nbytes
+        is_full = self._bytes_waiting > max(_MOST_BYTES_IN_A_ROUND, self._known.nbytes)
+        if is_full or self._n_waiting > max(_LEAST_IDS_IN_A_ROUND, 2 * len(self._known)):
+            self._number_waiting()
+
+    def finish(self) -> tuple[pa.LargeStringArray, Ints, Ints]:
+        """The ids, and the numbers of the sources and of the targets."""
+        self._number_waiting()
+        parts, self._numbers = [np.empty(0, dtype=np.int32), *self._numbers], []
+        sources = np.concatenate([numbers[0::2] for numbers in parts])
+        targets = np.concatenate([numbers[1::2] for numbers in parts])
+        return self._known, sources, targets
+
+    def _number_waiting(self) -> None:
+        if not self._waiting:
+            return
+        encoded = pa.chunked_array([self._known, *self._waiting]).dictionary_encode()
+        for chunk in encoded.slice(len(self._known)).chunks:
+            self._numbers.append(chunk.indices.to_numpy().copy())
+        self._known = encoded.chunks[-1].dictionary
+        self._waiting, self._n_waiting, self._bytes_waiting = [], 0, 0
+
+
+def refuse_rounded_ids(ids: pa.Array, locate_user: Callable[[int], str]) -> None:
+    if (user := _first_matching(ids, _ROUNDED)) is not None:
+        raise RRSetsError(
+            f"{locate_user(user)}: the id {ids[user].as_py()!r} is a long number that a "
+            "spreadsheet has rounded, which merges different users. Export the data again with "
+            "the ids as text, or set the option allow_rounded_ids to read it as it is."
+        )
+
+
+def doubts_about_ids(ids: pa.Array, locate_user: Callable[[int], str]) -> list[str]:
+    """Warnings about ids that are read as typed, but were probably not meant so."""
+    doubts = []
+    long_numbers = ids.filter(pc.match_substring_regex(ids, r"^\d{17,}$"))
+    if len(long_numbers) > 2 and pc.all(pc.ends_with(long_numbers, "00")).as_py():
+        doubts.append(
+            f"Every long id ends in zeros, as {long_numbers[0].as_py()!r} does. If a spreadsheet "
+            "cut them to 15 digits, users may have merged: export the data again with ids as text."
+        )
+    if pc.all(pc.ascii_is_decimal(ids)).as_py():
+        return doubts
+    for pattern, doubt in (
+        (_SPREADSHEET_ERROR, "is a spreadsheet's error value. Restore the id, or delete the row"),
+        (r"\n", "spans lines. If it has swallowed a row, remove the stray double quote"),
+        (r"^\d\.\d{18}e\+\d\d$", "is read as text. Have NumPy write ids with fmt='%d'"),
+    ):
+        if (user := _first_matching(ids, pattern)) is not None:
+            doubts.append(f"{locate_user(user)}: the id {ids[user].as_py()[:80]!r} {doubt}.")
+    if alike := _first_alike(ids):
+        first, second = (ids[user].as_py() for user in alike)
+        doubts.append(
+            f"{locate_user(alike[1])}: {second!r} and {first!r} are read as two users. "
+            "If they are one, spell them alike."
+        )
+    return doubts
+
+
+def _first_matching(ids: pa.Array, pattern: str) -> int | None:
+    matches = flags(pc.match_substring_regex(ids, pattern))
+    return int(matches.argmax()) if matches.any() else None
+
+
+def _first_alike(ids: pa.Array) -> tuple[int, int] | None:
+    """Two ids that differ only in letter case, padding, a leading @ or a trailing ".0"."""
+    plain = pc.utf8_ltrim(pc.utf8_trim_whitespace(pc.utf8_lower(ids)), "@")
+    if pc.any(pc.ends_with(plain, ".0")).as_py():
+        plain = pc.replace_substring_regex(plain, r"^(\d+)\.0$", r"\1")
+    if plain.equals(ids):
+        return None
+    codes = plain.dictionary_encode().indices.to_numpy()
+    # Up to the first repeat, each id's code is its own number.
+    for second in np.flatnonzero(codes != np.arange(len(codes)))[:1]:
+        return int(codes[second]), int(second)
+    return None

@@ -1,0 +1,81 @@
+"""Recognises a network file by its content, and hands it to the reader of its format."""
+
+from rrsets._io.files import InputFile, open_input
+from rrsets._io.options import NetworkOptions
+from rrsets._io.output import StrPath
+from rrsets._model.network import Network
+from rrsets._model.probability import Probability, Rule, as_rule
+from rrsets._model.rows import EdgeRows
+
+
+def read_network(
+    path: StrPath,
+    *,
+    probability: Probability | None = None,
+    directed: bool | None = None,
+    reverse: bool = False,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    label: str | None = None,
+    allow_rounded_ids: bool = False,
+) -> Network:
+    """Read an edge list, CSV, xlsx, Matrix Market, GraphML, GEXF, GML or Pajek file.
+
+    The format and any compression are recognised by content, and ids stay text as typed. Most
+    files need no options. What looked doubtful is listed in the network's ``warnings``.
+
+    Args:
+        path: The file.
+        probability: A rule, as described in `Network`. By default, a column named ``p``,
+            ``prob`` or ``probability``; else a weight column whose values lie in [0, 1] and are
+            not all 0 or 1; else the weighted cascade.
+        directed: False makes each row an edge in both directions. By default, what the file
+            declares, else True.
+        reverse: Flip every edge first, as when "A follows B" spreads from B to A.
+        source: The column in which edges start: its name, or its position from 1.
+        target: The column in which they end.
+        weight: The column or attribute that holds weights, if it has an unusual name.
+        header: Whether the first row names the columns.
+        separator: The character between cells, or ``"tab"`` or ``"space"``.
+        decimal: ``"."`` or ``","``, which settles what 1,234 means.
+        encoding: The encoding of a file that marks none, such as ``"cp1251"``.
+        sheet: The sheet of a workbook.
+        label: The node attribute that holds the ids in GraphML, GEXF, GML or Pajek.
+        allow_rounded_ids: Accept ids such as 1.35E+18, which a spreadsheet has rounded.
+
+    Raises:
+        RRSetsError: If the file is damaged or ambiguous. The message gives the remedy.
+    """
+    options = NetworkOptions(
+        source=source,
+        target=target,
+        weight=weight,
+        header=header,
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        label=label,
+        allow_rounded_ids=allow_rounded_ids,
+    )
+    rule = as_rule(probability)
+    with open_input(path) as file:
+        rows = read_rows(file, rule, options)
+    return Network(rows, rule, directed=directed, reverse=reverse)
+
+
+def read_rows(file: InputFile, rule: Rule | None, options: NetworkOptions) -> EdgeRows:
+    from functools import partial
+
+    from rrsets._io.networks.edge_list import read_edge_list
+    from rrsets._io.networks.ends import names_the_ends
+    from rrsets._io.tables.table import Table
+
+    table = Table.open(file, partial(names_the_ends, options=options), options)
+    return read_edge_list(table, rule, options)

@@ -1,0 +1,50 @@
+"""What a caller can say about a file, to settle what its content leaves open."""
+
+from dataclasses import dataclass
+
+from rrsets._model.columns import Choice
+from rrsets._model.errors import RRSetsError
+
+WHITESPACE = " "  # As a separator, it stands for any run of spaces and tabs.
+SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """For any table. None means "detect it"."""
+
+    header: bool | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.header not in (None, True, False):
+            raise RRSetsError(f"header must be true or false, but it is {self.header!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise RRSetsError(f"decimal must be '.' or ',', but it is {self.decimal!r}.")
+        if self.separator is not None:
+            object.__setattr__(self, "separator", _separator(self.separator))
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions(TableOptions):
+    """For a network file. `rrsets.read_network` describes each option."""
+
+    source: Choice | None = None
+    target: Choice | None = None
+    weight: Choice | None = None
+    label: str | None = None
+    allow_rounded_ids: bool = False
+
+
+def _separator(given: object) -> str:
+    by_name = {name: mark for mark, name in SEPARATOR_NAMES.items()}
+    by_name |= {r"\t": "\t", "whitespace": WHITESPACE, "pipe": "|"}
+    mark = by_name.get(str(given).casefold(), str(given))
+    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
+        raise RRSetsError(
+            f"separator must be one punctuation mark, 'tab' or 'space', but it is {given!r}."
+        )
+    return mark

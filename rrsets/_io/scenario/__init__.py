@@ -1,0 +1,1 @@
+"""Scenario files: YAML becomes a document, the document a spec, and the spec a problem."""

@@ -1,0 +1,197 @@
+"""Reads the files that a scenario names, and builds its problem."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rrsets._io.datasets import load_dataset
+from rrsets._io.files import InputFile, open_input
+from rrsets._io.networks.read import read_network
+from rrsets._io.options import TableOptions
+from rrsets._io.output import StrPath
+from rrsets._io.scenario.document import folder_of, load_document
+from rrsets._io.scenario.seeds import apply_seed_rules
+from rrsets._io.scenario.spec import NetworkSpec, ScenarioSpec, SeedSpec, check_scenario
+from rrsets._io.user_tables import read_priorities, read_users, read_values
+from rrsets._model.arrays import Ints
+from rrsets._model.errors import RRSetsError
+from rrsets._model.network import Network
+from rrsets._model.priorities import Priority
+from rrsets._model.problem import Problem
+from rrsets._model.users import UserIndex
+
+Content = TypeVar("Content")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """What a scenario file describes.
+
+    Attributes:
+        problem: The network, its cascades and the rules for the new campaign.
+        budget: How many seeds the new campaign may have.
+        warnings: What looked doubtful in any of the files, the network included.
+    """
+
+    problem: Problem
+    budget: int
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    _files: Mapping[str, str] = field(default_factory=dict, repr=False)  # name: sha256
+
+
+class Cache:
+    """Lets scenarios in a row share a network and its rankings. It holds one network at a time."""
+
+    def __init__(self) -> None:
+        self._networks: dict[tuple[NetworkSpec, Path], Network] = {}
+        self._rankings: dict[tuple[Network, int, int], Ints] = {}
+
+    def network(self, spec: NetworkSpec, folder: Path) -> Network:
+        if (spec, folder) not in self._networks:
+            self._networks.clear()
+            self._rankings.clear()
+            self._networks[spec, folder] = load_network(spec, folder)
+        return self._networks[spec, folder]
+
+    def most_influential(self, network: Network, seed: int, count: int) -> Ints:
+        from rrsets._engine.influence import most_influential
+
+        if (network, seed, count) not in self._rankings:
+            self._rankings[network, seed, count] = most_influential(network._graph, count, seed)
+        return self._rankings[network, seed, count]
+
+
+def load_scenario(path: StrPath) -> Scenario:
+    """Read a scenario file, and the files that it names.
+
+    Seed rules and random priorities are settled here, from the file's ``seed``.
+    """
+    return build_scenario(check_scenario(load_document(path)), folder_of(path))
+
+
+def build_scenario(spec: ScenarioSpec, folder: Path, cache: Cache | None = None) -> Scenario:
+    """Build the problem of `spec`, whose relative paths count from `folder`."""
+    return _Builder(spec, folder, cache or Cache()).scenario()
+
+
+def load_network(spec: NetworkSpec, folder: Path) -> Network:
+    shared: dict[str, Any] = {
+        name: getattr(spec, name) for name in ("probability", "directed", "reverse")
+    }
+    if spec.path is None:
+        return load_dataset(str(spec.dataset), users=spec.users, **shared)
+    return read_network(resolve(spec.path, folder), **shared, **spec.file_options())
+
+
+def resolve(path: str, folder: Path) -> Path:
+    """The file that `path` names in a YAML file in `folder`, even if it was typed on Windows."""
+    if path.startswith(("~/", "~\\")):
+        return Path(path.replace("\\", "/"))
+    exact, with_slashes = folder / path, folder / path.replace("\\", "/")
+    return exact if os.access(exact, os.F_OK) or "\\" not in path else with_slashes
+
+
+class _Builder:
+    def __init__(self, spec: ScenarioSpec, folder: Path, cache: Cache) -> None:
+        self._spec = spec
+        self._folder = folder
+        self._cache = cache
+        with self._at("network"):
+            self._network = cache.network(spec.network, folder)
+        document, origin = spec.document, self._network._reading.origin
+        self._warnings = [*document.warnings, *self._network.warnings]
+        checksums = {document.name: document.sha256, origin.source: origin.sha256}
+        self._files = {name: sha256 for name, sha256 in checksums.items() if sha256}
+
+    def scenario(self) -> Scenario:
+        spec = self._spec
+        priority, candidates, values = self._priority(), self._candidates(), self._values()
+        seeds = self._seeds()
+        try:
+            problem = Problem(
+                self._network,
+                {name: seeds[name] for name in spec.misinformation},
+                positive={name: seeds[name] for name in spec.positive},
+                priority=priority,
+                candidates=candidates,
+                delay=spec.delay,
+                deadline=spec.deadline,
+                values=values,
+                seed=spec.seed,
+            )
+        except RRSetsError as error:
+            # A problem's messages start with the key that they concern.
+            raise spec.document.error((str(error).partition(":")[0],), str(error)) from None
+        return Scenario(problem, spec.budget, tuple(dict.fromkeys(self._warnings)), self._files)
+
+    def _seeds(self) -> dict[str, list[Any]]:
+        spec, index = self._spec, self._network._index
+        seeds: dict[str, list[Any]] = {}
+        rules: dict[str, SeedSpec] = {}
+        for side, cascades in ("misinformation", spec.misinformation), ("positive", spec.positive):
+            for name, given in cascades.items():
+                if given.users is not None:
+                    seeds[name] = self._listed(given.users, side, name)
+                elif given.path is not None:
+                    options = given.table_options()
+                    seeds[name] = self._read(read_users, given.path, options, side, name)
+                else:
+                    rules[name] = given
+        named = {user for users in seeds.values() for user in index.numbers(users, "").tolist()}
+        rank = partial(self._cache.most_influential, self._network, spec.seed)
+        with self._at("positive" if rules.keys() <= spec.positive.keys() else "misinformation"):
+            chosen = apply_seed_rules(rules, named, self._network._graph, spec.seed, rank)
+        return seeds | {name: index.named(users) for name, users in chosen.items()}
+
+    def _priority(self) -> Priority:
+        given = self._spec.priority
+        if given.table is None:
+            return given.rule or {"order": given.order}
+        reader = partial(read_priorities, cascades=self._spec.cascades)
+        table = self._read(reader, given.table, given.table_options(), "priority", "table")
+        return {"order": given.order, "table": table}
+
+    def _candidates(self) -> str | list[str]:
+        given = self._spec.candidates
+        if given.path is not None:
+            return self._read(read_users, given.path, given.table_options(), "candidates")
+        return given.rule or self._listed(given.users or (), "candidates")
+
+    def _values(self) -> dict[str, float] | None:
+        given = self._spec.values
+        if given is None:
+            return None
+        return self._read(read_values, given.path, given.table_options(), "values")
+
+    def _listed(self, users: tuple[str, ...], *key: str) -> list[str]:
+        index = self._network._index
+        for position, user in enumerate(users):
+            if index.find(user) is None:
+                hint = " A list needs brackets: [a, b]." if "," in user else ""
+                message = f"{'.'.join(key)}: {index.describe_unknown(user)}{hint}"
+                raise self._spec.document.error((*key, position), message)
+        return list(users)
+
+    def _read(
+        self,
+        reader: Callable[[InputFile, UserIndex, TableOptions, list[str]], Content],
+        path: str,
+        options: TableOptions,
+        *key: str,
+    ) -> Content:
+        with self._at(*key), open_input(resolve(path, self._folder)) as file:
+            content = reader(file, self._network._index, options, self._warnings)
+            self._files[file.name] = file.sha256()
+        return content
+
+    @contextmanager
+    def _at(self, *key: str) -> Iterator[None]:
+        """Start the message of an error inside with the place of `key`."""
+        try:
+            yield
+        except RRSetsError as error:
+            raise self._spec.document.error(key, str(error)) from None

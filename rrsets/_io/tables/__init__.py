@@ -1,0 +1,1 @@
+"""One reader for every table: edges, seeds, candidates, priorities and values."""

@@ -1,0 +1,183 @@
+"""Splits blocks of lines into rows of cells, with Arrow's string kernels where it can."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsets._io import limits
+from rrsets._io.options import SEPARATOR_NAMES, WHITESPACE
+from rrsets._io.tables.cells import (
+    COMMENT_MARKS,
+    PADDING,
+    OpenQuoteError,
+    Row,
+    is_comment,
+    is_number,
+    split_row,
+)
+from rrsets._io.tables.layout import Layout
+from rrsets._io.text import Block
+from rrsets._model.arrays import Flags, Ints
+from rrsets._model.errors import RRSetsError
+
+_MOST_LINES_IN_A_ROW = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some rows. Row r stands on line ``lines[r]``, and has `widths[r]` cells from `starts[r]`."""
+
+    cells: pa.StringArray
+    starts: Ints
+    widths: Ints
+    lines: Ints
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def column(self, place: int) -> pa.StringArray:
+        """The cells of one column, which are empty in the rows that end before it."""
+        is_short = self.widths <= place
+        if not is_short.any():
+            return self.cells.take(self.starts + place)
+        return self.cells.take(pa.array(self.starts + place, mask=is_short)).fill_null("")
+
+    def where(self, kept: Flags) -> "Batch":
+        return Batch(self.cells, self.starts[kept], self.widths[kept], self.lines[kept])
+
+
+class Splitter:
+    """Turns the blocks of one table into batches, without its comments and blank rows."""
+
+    def __init__(self, name: str, layout: Layout) -> None:
+        self._name = name
+        self._layout = layout
+        self._width = len(layout.names)
+        firsts = [cell for cell in layout.column(0) if not cell.startswith(COMMENT_MARKS)]
+        self._starts_with_numbers = bool(firsts) and all(map(is_number, firsts))
+        self._open_row: list[str] = []  # The lines so far of a row with a line break in a cell.
+        self._open_line = 0
+        self.first_skipped_row: int | None = None  # A comment that would also fit as a row.
+
+    def batches(self, blocks: Iterable[Block]) -> Iterator[Batch]:
+        for block in blocks:
+            if block.first_line < self._layout.first_line:
+                n_above = self._layout.first_line - block.first_line
+                block = Block(self._layout.first_line, block.data.split(b"\n", n_above)[-1])
+            if block.data:
+                batch = self.split_at_once(block)
+                yield self._checked(self.split_by_line(block) if batch is None else batch)
+        if self._open_row:
+            raise self._open_quote_error()
+
+    def split_at_once(self, block: Block) -> Batch | None:
+        """None if the block has comments, or quotes that do more than wrap a whole cell."""
+        data, separator = block.data, self._layout.separator
+        if self._open_row:
+            return None
+        is_ascii = data.isascii()
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
+        offsets = np.append(0, ends).astype(np.int32)
+        lines = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(data))
+        most_splits = 2 if self._layout.has_attributes else None
+        if separator == WHITESPACE:
+            rows = pc.ascii_split_whitespace(_trimmed(lines, is_ascii), max_splits=most_splits)
+        else:
+            rows = pc.split_pattern(pc.ascii_rtrim(lines, "\n"), separator, max_splits=most_splits)
+        cells, bounds = rows.values, rows.offsets.to_numpy()
+        if not (is_ascii and separator == WHITESPACE):
+            cells = _trimmed(cells, is_ascii)
+        if (b"#" in data or b"%" in data) and self._may_have_comments(lines, cells):
+            return None
+        if b'"' in data and not self._layout.has_attributes:
+            cells = _unwrapped(cells)
+        if cells is None:
+            return None
+        return Batch(cells, bounds[:-1], np.diff(bounds), block.first_line + np.arange(len(ends)))
+
+    def split_by_line(self, block: Block) -> Batch:
+        lines = enumerate(block.data.decode().split("\n")[:-1], block.first_line)
+        rows = [row for number, text in lines if (row := self._row(number, text)) is not None]
+        widths = np.array([len(row.cells) for row in rows], dtype=np.int32)
+        cells = pa.array(list(chain.from_iterable(row.cells for row in rows)), pa.string())
+        numbers = np.array([row.line for row in rows], dtype=np.int64)
+        return Batch(cells, np.cumsum(widths) - widths, widths, numbers)
+
+    def _may_have_comments(self, lines: pa.StringArray, cells: pa.StringArray) -> bool:
+        if self._layout.separator == WHITESPACE and pc.any(pc.equal(cells, "#")).as_py():
+            return True
+        return bool(pc.any(pc.match_substring_regex(lines, f"^[{PADDING}]*[#%]")).as_py())
+
+    def _row(self, number: int, text: str) -> Row | None:
+        if self._open_row:
+            self._open_row.append(text)
+            number, text = self._open_line, "\n".join(self._open_row)
+            if len(self._open_row) > _MOST_LINES_IN_A_ROW or len(text) > limits.LONGEST_LINE:
+                raise self._open_quote_error()
+        is_marked = text.lstrip(PADDING).startswith(COMMENT_MARKS)
+        if is_marked and is_comment(text):
+            return None
+        layout = self._layout
+        try:
+            cells = split_row(text, layout.separator, has_attributes=layout.has_attributes)
+        except OpenQuoteError:
+            self._open_row, self._open_line = self._open_row or [text], number
+            return None
+        self._open_row = []
+        if is_marked and self._is_tight_comment(number, cells):
+            return None
+        return Row(number, cells)
+
+    def _is_tight_comment(self, number: int, cells: list[str]) -> bool:
+        """Tell "#comment" from a row whose first id is "#tag"."""
+        if self._layout.separator == WHITESPACE:
+            fits = len(cells) == self._width
+        else:
+            fits = sum(map(bool, cells)) >= min(self._width, 2)
+        if fits and self._starts_with_numbers and self._width > 1:
+            self.first_skipped_row = self.first_skipped_row or number
+            return True
+        return not fits
+
+    def _checked(self, batch: Batch) -> Batch:
+        is_filled = pc.binary_length(batch.cells).to_numpy() > 0
+        filled_before = np.append(0, np.cumsum(is_filled, dtype=np.int32))
+        ends = batch.starts + batch.widths
+        last_allowed = batch.starts + np.minimum(batch.widths, self._width)
+        for row in np.flatnonzero(filled_before[ends] > filled_before[last_allowed])[:1]:
+            separator = SEPARATOR_NAMES.get(self._layout.separator, "separator")
+            raise RRSetsError(
+                f"{self._name}, line {batch.lines[row]} has {batch.widths[row]:,} cells, but the "
+                f"table has {self._width} columns. Put a cell that holds a {separator} in double "
+                "quotes, or set the option separator."
+            )
+        return batch.where(filled_before[ends] > filled_before[batch.starts])
+
+    def _open_quote_error(self) -> RRSetsError:
+        return RRSetsError(
+            f"{self._name}, line {self._open_line}: a cell starts with a double quote that is not "
+            'closed. Close it, and write a quote inside a cell as "".'
+        )
+
+
+def _trimmed(texts: pa.StringArray, is_ascii: bool) -> pa.StringArray:
+    return pc.ascii_trim_whitespace(texts) if is_ascii else pc.utf8_trim(texts, PADDING)
+
+
+def _unwrapped(cells: pa.StringArray) -> pa.StringArray | None:
+    """The cells without their quotes, if each has either none or one at each end."""
+    bare = pc.ascii_trim(cells, '"')
+    n_quotes = pc.binary_length(cells).to_numpy() - pc.binary_length(bare).to_numpy()
+    wrapped = flags(pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"')))
+    if (n_quotes != 2 * wrapped).any() or pc.any(pc.match_substring(bare, '"')).as_py():
+        return None
+    return bare
+
+
+def flags(mask: pa.BooleanArray) -> Flags:
+    result: Flags = mask.to_numpy(zero_copy_only=False)
+    return result

@@ -1,0 +1,69 @@
+"""How a network was read: every choice that was made for the caller, so that it can be checked."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the rows of a network came from."""
+
+    source: str
+    format: str
+    sha256: str | None = None  # of the file as stored
+    compression: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)  # role: column
+    unused_columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was detected in the input, and what became of its rows."""
+
+    origin: Origin
+    users: int
+    edges: int
+    direction: str  # "directed", "undirected" or "mixed"
+    direction_basis: str
+    reversed: bool
+    probability: str
+    probability_basis: str
+    mean_probability: float
+    rows: int
+    merged_rows: int
+    dropped_self_loops: int
+    warnings: tuple[str, ...] = ()
+
+    def lines(self) -> list[tuple[str, str]]:
+        """A label and a text for each fact. The warnings are not among them."""
+        origin = self.origin
+        separator = origin.separator and f"separated by {origin.separator}"
+        form = [origin.format, separator, origin.encoding, origin.compression]
+        columns = ", ".join(f"{role} = {name}" for role, name in origin.columns.items())
+        if origin.unused_columns:
+            columns += f"{'; ' if columns else ''}not used: {', '.join(origin.unused_columns)}"
+        flipped = ", reversed" if self.reversed else ""
+        rule = f"{self.probability}, mean {self.mean_probability:.4g} ({self.probability_basis})"
+        rows = (
+            f"{self.rows:,} read, {self.merged_rows:,} merged as repeats, "
+            f"{self.dropped_self_loops:,} dropped as self-loops"
+        )
+        lines = [
+            ("Source", origin.source),
+            ("Format", ", ".join(filter(None, form))),
+            ("Columns", columns),
+            ("Direction", f"{self.direction} ({self.direction_basis}){flipped}"),
+            ("Rows", rows),
+            ("Users", f"{self.users:,}"),
+            ("Edges", f"{self.edges:,}"),
+            ("Probability", rule),
+        ]
+        return [(label, text) for label, text in lines if text]
+
+    def to_json(self) -> dict[str, Any]:
+        """The same facts and the warnings, as one flat object."""
+        facts = asdict(self)
+        flat = facts.pop("origin") | facts
+        return {key: list(fact) if isinstance(fact, tuple) else fact for key, fact in flat.items()}
