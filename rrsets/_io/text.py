@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple
 
 from rrsets._io import limits
@@ -88,7 +88,7 @@ class Text:
             yield Block(line, data)
             line += data.count(b"\n")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Generator[tuple[int, str]]:
         """Each line with its number, for formats that are read a line at a time."""
         for block in self.blocks():
             yield from enumerate(block.data.decode().split("\n")[:-1], block.first_line)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from rrsets._io.networks import preamble
 from rrsets._io.networks.ends import filled_columns, find_ends, holds_fractions
-from rrsets._io.networks.ids import IdNumbering, doubts_about_ids, refuse_rounded_ids
+from rrsets._io.networks.ids import IdNumbering, check_ids
 from rrsets._io.options import WHITESPACE, NetworkOptions
 from rrsets._io.output import ESCAPE_COLUMN
 from rrsets._io.tables.batches import Batch, flags
@@ -231,9 +231,7 @@ def _check_ids(ids: pa.Array, rows: EdgeRows, options: NetworkOptions) -> list[s
     def locate_user(user: int) -> str:
         return rows.locate(int(((rows.sources == user) | (rows.targets == user)).argmax()))
 
-    if not options.allow_rounded_ids:
-        refuse_rounded_ids(ids, locate_user)
-    warnings = doubts_about_ids(ids, locate_user)
+    warnings = check_ids(ids, locate_user, allow_rounded=options.allow_rounded_ids)
     is_marked = np.any([flags(pc.starts_with(ids, mark)) for mark in COMMENT_MARKS], axis=0)
     if is_marked.any():
         is_marked[rows.targets] = False

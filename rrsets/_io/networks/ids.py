@@ -57,17 +57,17 @@ class IdNumbering:
         self._waiting, self._n_waiting, self._bytes_waiting = [], 0, 0
 
 
-def refuse_rounded_ids(ids: pa.Array, locate_user: Callable[[int], str]) -> None:
-    if (user := _first_matching(ids, _ROUNDED)) is not None:
+def check_ids(
+    ids: pa.Array, locate_user: Callable[[int], str], *, allow_rounded: bool
+) -> list[str]:
+    """Refuse ids that have merged users, and warn of those that were probably not meant so."""
+    all_digits = pc.all(pc.ascii_is_decimal(ids)).as_py()
+    if not (all_digits or allow_rounded) and (user := _first_matching(ids, _ROUNDED)) is not None:
         raise RRSetsError(
             f"{locate_user(user)}: the id {ids[user].as_py()!r} is a long number that a "
             "spreadsheet has rounded, which merges different users. Export the data again with "
             "the ids as text, or set the option allow_rounded_ids to read it as it is."
         )
-
-
-def doubts_about_ids(ids: pa.Array, locate_user: Callable[[int], str]) -> list[str]:
-    """Warnings about ids that are read as typed, but were probably not meant so."""
     doubts = []
     long_numbers = ids.filter(pc.match_substring_regex(ids, r"^\d{17,}$"))
     if len(long_numbers) > 2 and pc.all(pc.ends_with(long_numbers, "00")).as_py():
@@ -75,7 +75,7 @@ def doubts_about_ids(ids: pa.Array, locate_user: Callable[[int], str]) -> list[s
             f"Every long id ends in zeros, as {long_numbers[0].as_py()!r} does. If a spreadsheet "
             "cut them to 15 digits, users may have merged: export the data again with ids as text."
         )
-    if pc.all(pc.ascii_is_decimal(ids)).as_py():
+    if all_digits:
         return doubts
     for pattern, doubt in (
         (_SPREADSHEET_ERROR, "is a spreadsheet's error value. Restore the id, or delete the row"),

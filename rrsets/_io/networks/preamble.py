@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rrsets._io import limits
 from rrsets._io.tables.cells import COMMENT_MARKS, Row
 from rrsets._io.tables.layout import Line
 from rrsets._model.arrays import Ints
@@ -101,6 +102,15 @@ def first_row_is_counts(
     is_cut_short = counts.edges > n_rows >= _LEAST_ROWS_OF_A_CUT_FILE
     within = largest is not None and largest <= counts.users <= counts.edges
     return bool(is_cut_short and within and (is_self_loop or not is_used[targets[0]]))
+
+
+def check_implied_users(where: str, n_claimed: int, n_mentioned: int) -> None:
+    """Refuse to make millions of users on the word of a header."""
+    if n_claimed - n_mentioned > limits.MOST_IMPLIED_USERS:
+        raise RRSetsError(
+            f"{where} claims {n_claimed:,} users. The limit is {limits.MOST_IMPLIED_USERS:,} more "
+            "than the file mentions. Correct the number, or save the edges as an edge list."
+        )
 
 
 def broken_promises(name: str, counts: Counts, n_users: int, n_rows: int) -> list[str]:

@@ -1,11 +1,11 @@
-"""Recognises a network file by its content, and hands it to the reader of its format."""
+"""The library's way to read a network file."""
 
-from rrsets._io.files import InputFile, open_input
+from rrsets._io.files import open_input
+from rrsets._io.networks.formats import read_rows
 from rrsets._io.options import NetworkOptions
 from rrsets._io.output import StrPath
 from rrsets._model.network import Network
-from rrsets._model.probability import Probability, Rule, as_rule
-from rrsets._model.rows import EdgeRows
+from rrsets._model.probability import Probability, as_rule
 
 
 def read_network(
@@ -68,14 +68,3 @@ def read_network(
     with open_input(path) as file:
         rows = read_rows(file, rule, options)
     return Network(rows, rule, directed=directed, reverse=reverse)
-
-
-def read_rows(file: InputFile, rule: Rule | None, options: NetworkOptions) -> EdgeRows:
-    from functools import partial
-
-    from rrsets._io.networks.edge_list import read_edge_list
-    from rrsets._io.networks.ends import names_the_ends
-    from rrsets._io.tables.table import Table
-
-    table = Table.open(file, partial(names_the_ends, options=options), options)
-    return read_edge_list(table, rule, options)

@@ -92,8 +92,8 @@ class NumberReader:
             if (has_mark & ~is_doubtful).any():
                 self._marks_proven.add(mark)
             self._note_doubtful(mark, np.flatnonzero(has_mark & is_doubtful), cells_as_given)
-        values = pc.cast(pc.if_else(is_number, with_dots, "nan"), pa.float64()).to_numpy()
-        return np.divide(values, np.where(is_percentage, 100, 1), dtype=np.float64)
+        values: Floats = pc.cast(pc.if_else(is_number, with_dots, "nan"), pa.float64()).to_numpy()
+        return np.where(is_percentage, values / 100, values)
 
     def _note_doubtful(self, mark: str, rows: np.ndarray, cells: pa.StringArray) -> None:
         if len(rows):
