@@ -4,6 +4,7 @@ A pair is one 64-bit key, the source above the target, so that one sort orders a
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +13,9 @@ from rrsets._model.arrays import Flags, Floats, Ints
 
 Combine: TypeAlias = Callable[[Floats, Ints], Floats]
 """Makes one number of each run of numbers, given where the runs start."""
+
+_BUCKET_BITS = 7
+_DROPPED = 2**_BUCKET_BITS  # The bucket after the last.
 
 
 class Pairs(NamedTuple):
@@ -34,10 +38,20 @@ class _Keyed(NamedTuple):
             return _Keyed(keys, None)
         return _Keyed(keys, np.concatenate([self.numbers, other.numbers]))
 
-    def sorted(self) -> "_Keyed":
-        if self.numbers is None:
-            return _Keyed(np.sort(self.keys), None)
-        return self.take(np.argsort(self.keys))
+    def sorted(self, kept: Flags | bool = True) -> "_Keyed":
+        """Sorts in buckets of nearby keys, which fit the cache and let Ctrl-C in between."""
+        shift = max(int(self.keys.max(initial=0)).bit_length() - _BUCKET_BITS, 0)
+        buckets = np.where(kept, (self.keys >> shift).astype(np.uint8), _DROPPED)
+        ends = np.cumsum(np.bincount(buckets, minlength=_DROPPED)[:_DROPPED])
+        dealt = self.take(np.argsort(buckets, kind="stable")[: ends[-1]])
+        for start, end in pairwise([0, *ends]):
+            keys = dealt.keys[start:end]
+            if dealt.numbers is None:
+                keys.sort()
+            else:
+                order = np.argsort(keys)
+                keys[:], dealt.numbers[start:end] = keys[order], dealt.numbers[start:end][order]
+        return dealt
 
 
 def merge_rows(
@@ -55,14 +69,16 @@ def merge_rows(
     """
     kept = sources != targets
     edges = _Keyed(_keys(sources, targets), numbers)
-    mirrored = None
-    if np.any(undirected):
-        mirrored = _missing_opposites(_merged(edges.take(kept & undirected), combine))
-    edges = edges.take(kept)
+    mutual = None
+    if not isinstance(undirected, bool):
+        mutual = _merged(edges.sorted(kept & undirected), combine)
+    # Each step replaces `edges`, so that only two copies are ever in memory.
+    edges = edges.sorted(kept)
     edges = _merged(edges, combine)
     n_repeats = int(np.count_nonzero(kept)) - len(edges.keys)
-    if mirrored is not None:
-        edges = edges.plus(mirrored)
+    if undirected is not False:
+        edges = edges.plus(_missing_opposites(edges if mutual is None else mutual))
+        edges = edges.sorted()
         edges = _merged(edges, combine)
     starts = np.searchsorted(edges.keys, np.arange(n_users + 1, dtype=np.int64) << 32)
     return Pairs(starts.astype(np.int64), edges.keys.astype(np.int32), edges.numbers, n_repeats)
@@ -76,7 +92,7 @@ def _keys(sources: Ints, targets: Ints) -> Ints:
 
 
 def _merged(edges: _Keyed, combine: Combine) -> _Keyed:
-    edges = edges.sorted()
+    """One row for each key of the sorted `edges`."""
     is_first = np.ones(len(edges.keys), dtype=bool)
     is_first[1:] = edges.keys[1:] != edges.keys[:-1]
     if is_first.all():

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from rrsets._io.networks import preamble
 from rrsets._io.networks.ends import filled_columns, find_ends, holds_fractions
-from rrsets._io.networks.ids import IdNumbering, check_ids
+from rrsets._io.networks.ids import check_ids
+from rrsets._io.networks.numbering import IdNumbering
 from rrsets._io.options import WHITESPACE, NetworkOptions
 from rrsets._io.output import ESCAPE_COLUMN
 from rrsets._io.tables.batches import Batch, flags
@@ -137,6 +138,7 @@ def _read_rows(table: Table, columns: _Columns, rule: Rule | None) -> tuple[pa.A
             kinds = pc.utf8_lower(batch.column(columns.direction))
             undirected.append(flags(pc.equal(kinds, "undirected")))
     ids, sources, targets = numbering.finish()
+    del numbering
 
     numbers = None
     if columns.number is not None:

@@ -1,4 +1,4 @@
-"""Numbers the ids of a large edge list, and looks for ids that some program has spoiled."""
+"""Looks for ids that a spreadsheet or a slip of the hand has spoiled."""
 
 from collections.abc import Callable
 
@@ -7,54 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._io.tables.batches import flags
-from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
-
-# Ids wait until there are this many, and twice as many as are known. Each round hashes the known
-# ids again, so that keeps the time linear while the text of the whole file is never in memory.
-_LEAST_IDS_IN_A_ROUND = 2_000_000
-_MOST_BYTES_IN_A_ROUND = 2**28
 
 # Excel shows a number in this form from twelve digits on, and saves what it shows.
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)$"
 _SPREADSHEET_ERROR = r"^#(N/A|NAME\?|REF!|VALUE!|NUM!|DIV/0!)$"
-
-
-class IdNumbering:
-    """Numbers ids in order of first appearance, a row's source before its target."""
-
-    def __init__(self) -> None:
-        self._known = pa.array([], pa.large_string())
-        self._waiting: list[pa.LargeStringArray] = []
-        self._n_waiting = self._bytes_waiting = 0
-        self._numbers: list[Ints] = []
-
-    def add(self, sources: pa.StringArray, targets: pa.StringArray) -> None:
-        in_turn = np.arange(2 * len(sources), dtype=np.int32).reshape(2, -1).T.ravel()
-        ids = pa.concat_arrays([sources, targets]).take(in_turn).cast(pa.large_string())
-        self._waiting.append(ids)
-        self._n_waiting += len(ids)
-        self._bytes_waiting += ids.nbytes
-        is_full = self._bytes_waiting > max(_MOST_BYTES_IN_A_ROUND, self._known.nbytes)
-        if is_full or self._n_waiting > max(_LEAST_IDS_IN_A_ROUND, 2 * len(self._known)):
-            self._number_waiting()
-
-    def finish(self) -> tuple[pa.LargeStringArray, Ints, Ints]:
-        """The ids, and the numbers of the sources and of the targets."""
-        self._number_waiting()
-        parts, self._numbers = [np.empty(0, dtype=np.int32), *self._numbers], []
-        sources = np.concatenate([numbers[0::2] for numbers in parts])
-        targets = np.concatenate([numbers[1::2] for numbers in parts])
-        return self._known, sources, targets
-
-    def _number_waiting(self) -> None:
-        if not self._waiting:
-            return
-        encoded = pa.chunked_array([self._known, *self._waiting]).dictionary_encode()
-        for chunk in encoded.slice(len(self._known)).chunks:
-            self._numbers.append(chunk.indices.to_numpy().copy())
-        self._known = encoded.chunks[-1].dictionary
-        self._waiting, self._n_waiting, self._bytes_waiting = [], 0, 0
 
 
 def check_ids(

@@ -1,5 +1,7 @@
 """The library's way to read a network file."""
 
+import pyarrow as pa
+
 from rrsets._io.files import open_input
 from rrsets._io.networks.formats import read_rows
 from rrsets._io.options import NetworkOptions
@@ -67,4 +69,6 @@ def read_network(
     rule = as_rule(probability)
     with open_input(path) as file:
         rows = read_rows(file, rule, options)
+    # Arrow would keep the memory that it has freed, and merging the rows needs it.
+    pa.default_memory_pool().release_unused()
     return Network(rows, rule, directed=directed, reverse=reverse)

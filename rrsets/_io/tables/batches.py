@@ -145,6 +145,8 @@ class Splitter:
 
     def _checked(self, batch: Batch) -> Batch:
         is_filled = pc.binary_length(batch.cells).to_numpy() > 0
+        if is_filled.all() and batch.widths.max(initial=0) <= self._width:
+            return batch
         filled_before = np.append(0, np.cumsum(is_filled, dtype=np.int32))
         ends = batch.starts + batch.widths
         last_allowed = batch.starts + np.minimum(batch.widths, self._width)
