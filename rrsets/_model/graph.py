@@ -35,3 +35,8 @@ class Graph:
 
     def out_neighbours(self, user: int) -> Ints:
         return self.targets[self.starts[user] : self.starts[user + 1]]
+
+    def out_weights(self) -> Floats:
+        """The paper's weight of each user: the sum of the probabilities of its out-edges."""
+        weights = np.bincount(self.sources(), self.probabilities, minlength=self.n_users)
+        return weights.astype(float, copy=False)

@@ -1,0 +1,131 @@
+"""The solvers' one way in: cuts a run of worlds into blocks, runs them, and joins the results.
+
+Results are kept for each world, so they don't depend on how the worlds were cut.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import joblib
+import numpy as np
+
+from rrsets._engine.coins import Worlds
+from rrsets._engine.edges import in_edges, out_edges
+from rrsets._engine.executors import Executor, Result, ThreadExecutor
+from rrsets._engine.exposure import Exposure, exposure_of
+from rrsets._engine.memory import share_memory
+from rrsets._engine.sample import Design, Sample
+from rrsets._engine.vectors import WORD
+from rrsets._engine.workspace import Campaign, Workspace
+from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._model.errors import whole_number
+from rrsets._model.instance import Instance
+from rrsets._progress import progress
+
+_MOST_WORLDS_IN_BLOCK = 2**15
+# Blocks differ in cost, so each worker gets several.
+_BLOCKS_PER_WORKER = 4
+
+
+class Engine:
+    """An instance, and the threads or the cluster that work on it. Use it in a `with` block."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        workers: int | None = None,
+        scheduler: Any = None,
+        max_memory: int | str | None = None,
+    ) -> None:
+        shares = share_memory(instance, max_memory)
+        cores = joblib.cpu_count() if workers is None else whole_number("workers", workers, least=1)
+        self.instance = instance
+        self.sample_memory = shares.sample_bytes
+        self._is_local = scheduler is None
+        self._executor: Executor
+        if self._is_local:
+            out_edges(instance.graph)  # Here, so that the threads don't each make a copy.
+            self._executor = ThreadExecutor(instance, min(cores, shares.most_threads))
+        else:
+            from rrsets._engine.cluster import ClusterExecutor
+
+            self._executor = ClusterExecutor(instance, scheduler)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._executor.close()
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return exposure_of(self.instance)
+
+    def map(
+        self,
+        label: str,
+        job: Callable[..., Result],
+        tasks: Sequence[tuple[Any, ...]],
+        at_once: int | None = None,
+    ) -> Iterator[Result]:
+        """Run `job(workspace, worlds, ...)` for each task, with a progress bar over the worlds."""
+        with progress(label, sum(task[0].count for task in tasks), " worlds") as advance:
+            for task, result in zip(tasks, self._executor.map(job, tasks, at_once), strict=True):
+                advance(task[0].count)
+                yield result
+
+    def count_cascades(self, worlds: Worlds, seeds: Seeds) -> Ints | Floats:
+        """What each cascade takes: a row for each world, and a column for each cascade."""
+        campaign, n_cascades = Campaign(seeds), self.instance.n_cascades
+        tasks = [(block, campaign, n_cascades) for block in self._blocks(worlds)]
+        return np.concatenate([part for part, _ in self.map("Simulating", Workspace.count, tasks)])
+
+    def misinformed(self, worlds: Worlds, campaigns: Sequence[Campaign]) -> Floats:
+        """Who is misinformed: a row for each campaign, and a column for each world."""
+        return self.misinformed_and_work(worlds, campaigns)[0]
+
+    def misinformed_and_work(
+        self, worlds: Worlds, campaigns: Sequence[Campaign]
+    ) -> tuple[Floats, int]:
+        distinct = list(dict.fromkeys(campaigns))
+        blocks = self._blocks(worlds, among=len(distinct))
+        tasks = [(block, campaign) for campaign in distinct for block in blocks]
+        parts, works = zip(*self.map("Simulating", Workspace.count_misinformed, tasks), strict=True)
+        rows = np.concatenate(parts).reshape(len(distinct), worlds.count)
+        return rows[[distinct.index(campaign) for campaign in campaigns]], sum(works)
+
+    def misinformed_roots(self, sample: Sample, seeds: Seeds) -> Flags:
+        """Whether the root of each set is misinformed in its own world, by forward simulation."""
+        tasks = []
+        for block in self._blocks(sample.worlds, per_worker=1):
+            first = block.first - sample.worlds.first
+            starts = sample.set_starts[first : first + block.count + 1]
+            roots = sample.sets.roots[starts[0] : starts[-1]]
+            tasks.append((block, seeds, starts - starts[0], roots))
+        return np.concatenate(list(self._executor.map(Workspace.check_roots, tasks)))
+
+    def sample(self, worlds: Worlds, design: Design, memory: int) -> Sample:
+        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes."""
+        if self._is_local:
+            in_edges(self.instance.graph)
+        # Small blocks, so that those under way when the memory runs out waste little of it.
+        blocks = self._blocks(worlds, per_worker=4 * _BLOCKS_PER_WORKER, unit=1)
+        tasks = [(block, design, memory) for block in blocks]
+        parts = []
+        results = self.map("Sampling", Workspace.sample, tasks, 2 * self._executor.width)
+        for block, part in zip(blocks, results, strict=False):
+            parts.append(part.within(memory))
+            memory -= parts[-1].memory
+            if parts[-1].worlds.count < block.count:
+                break
+        return Sample.joined(parts)
+
+    def _blocks(
+        self, worlds: Worlds, among: int = 1, per_worker: int = _BLOCKS_PER_WORKER, unit: int = WORD
+    ) -> list[Worlds]:
+        """Cut `worlds` at multiples of `unit`, finely enough for `among` such runs to fill the workers."""
+        wanted = -(-per_worker * self._executor.width // among)
+        size = min(unit * -(-worlds.count // (unit * wanted)), _MOST_WORLDS_IN_BLOCK)
+        return worlds.blocks(size)

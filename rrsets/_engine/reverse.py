@@ -1,0 +1,233 @@
+"""Reverse-reachable (RR) sets: who could save a user, in one world.
+
+A *root* is a user who is misinformed if misinformation wins every tie, at step T. A member of its
+set is whoever a backward search finds with at least the new campaign's delay to spare.
+
+- The distance-labelled set starts at the root with slack T. It gives f̲ and f̄ exactly.
+- The priority-aware set starts at every user of the chain that brought the rumour to the root,
+  and spares one unit where a tie can't be won. docs/method.md proves that it bounds the saving.
+
+The second lies inside the first, so one set with a label on each member holds both.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsets._engine.coins import Worlds
+from rrsets._engine.compiling import helper, kernel
+from rrsets._engine.edges import Edges
+from rrsets._engine.rules import Rules, new_campaign, outranks, value_of
+from rrsets._engine.sample import AWARE, LOWER, UPPER, Design, SetColumns, WorldColumns
+from rrsets._engine.search import Search, empty_search, search_backward
+from rrsets._engine.world import (
+    NEVER,
+    World,
+    contender_bit,
+    empty_world,
+    misinformation_bits,
+    spread_world,
+)
+from rrsets._model.arrays import Flags, Floats, Ints
+
+# One call does about this much, and then returns to Python.
+_WORK_PER_CALL = 2**21
+_SETS_PER_CALL = 2**15
+_MEMBERS_PER_CALL = 2**18
+
+# What a set costs before its search begins, in the units of `Sample.work`.
+_WORK_PER_SET = 4
+
+
+class _Scratch(NamedTuple):
+    world: World
+    roots: Ints  # those drawn in this world
+    weights: Floats
+    search: Search
+    labels: Ints  # by user
+    cursor: Ints  # next world, users reached in the last one, its roots, its next root
+
+
+class ReverseSampler:
+    """Runs the kernel on one thread's scratch arrays."""
+
+    def __init__(self, out_edges: Edges, in_edges: Edges, candidates: Flags) -> None:
+        self._network = out_edges, in_edges, np.require(candidates, bool, ["C", "W"])
+        n_users = len(candidates)
+        self._scratch = _Scratch(
+            empty_world(n_users),
+            np.empty(n_users + 1, np.uint32),
+            np.empty(n_users, np.float64),
+            empty_search(n_users),
+            np.zeros(n_users, np.uint8),
+            np.zeros(4, np.int64),
+        )
+        self._sets = SetColumns.empty(_SETS_PER_CALL, _MEMBERS_PER_CALL + n_users)
+
+    def draw(
+        self, rules: Rules, worlds: Worlds, design: Design, per_world: WorldColumns
+    ) -> Iterator[tuple[SetColumns, int]]:
+        """Fill `per_world`, and yield the sets in pieces, each with the count of finished worlds."""
+        keys, offsets, cursor = worlds.keys(), worlds.offsets(), self._scratch.cursor
+        cursor[[0, 2, 3]] = 0
+        finished = 0
+        while finished < worlds.count:
+            n_sets, n_members = _draw_sets(
+                *self._network, rules, design, keys, offsets, self._scratch, self._sets, per_world
+            )
+            finished = int(cursor[0] - (cursor[3] < cursor[2]))
+            yield self._sets.head(n_sets, n_members, copy=True), finished
+
+
+@kernel
+def _draw_sets(
+    out_edges: Edges,
+    in_edges: Edges,
+    candidates: Flags,
+    rules: Rules,
+    design: Design,
+    keys: Ints,
+    offsets: Floats,
+    scratch: _Scratch,
+    sets: SetColumns,
+    per_world: WorldColumns,
+) -> tuple[int, int]:
+    """Carry on from the cursor. Returns how many sets and members were written."""
+    cursor, world = scratch.cursor, scratch.world
+    next_world, n_reached, n_roots, next_root = cursor[0], cursor[1], cursor[2], cursor[3]
+    n_sets = n_members = work = 0
+    while work < _WORK_PER_CALL and n_sets < _SETS_PER_CALL and n_members < _MEMBERS_PER_CALL:
+        if next_root < n_roots:
+            number, root = next_world - 1, scratch.roots[next_root]
+            end, cost = _draw_set(
+                in_edges, candidates, rules, design, keys[number], root, scratch, sets, n_members
+            )
+            if end > n_members:
+                sets.roots[n_sets] = root
+                sets.weights[n_sets] = scratch.weights[next_root]
+                sets.sizes[n_sets] = end - n_members
+                per_world.sets[number] += 1
+                per_world.members[number] += end - n_members
+                n_sets, n_members = n_sets + 1, end
+            per_world.reverse_work[number] += cost
+            next_root += 1
+        elif next_world < len(keys):
+            for user in world.order[:n_reached]:
+                world.steps[user] = NEVER
+            n_reached, cost = spread_world(out_edges, rules, keys[next_world], world)
+            n_roots = _draw_roots(rules, design, n_reached, next_world, offsets, scratch, per_world)
+            per_world.forward_work[next_world] = cost
+            next_world, next_root = next_world + 1, 0
+        else:
+            break
+        work += cost
+    cursor[0], cursor[1], cursor[2], cursor[3] = next_world, n_reached, n_roots, next_root
+    return n_sets, n_members
+
+
+@helper
+def _draw_roots(
+    rules: Rules,
+    design: Design,
+    n_reached: int,
+    number: int,
+    offsets: Floats,
+    scratch: _Scratch,
+    per_world: WorldColumns,
+) -> int:
+    """Thin the roots by systematic sampling, and weight each by the value that it stands for."""
+    world, rumours = scratch.world, misinformation_bits(rules)
+    n_eligible, worst, best, eligible = 0, 0.0, 0.0, 0.0
+    for user in world.order[:n_reached]:
+        value, contenders = value_of(rules, user), world.contenders[user]
+        is_root = contenders & rumours != 0
+        worst += value * is_root
+        best += value * (contenders & ~rumours == 0)
+        if design.aware_only:
+            is_root = world.cascades[user] < rules.n_misinformation
+        is_root &= (world.steps[user] >= rules.delay) & (value > 0)
+        eligible += value * is_root
+        scratch.roots[n_eligible] = user
+        n_eligible += is_root
+    per_world.worst[number], per_world.best[number] = worst, best
+
+    stride = max(design.stride, eligible / design.most_roots)
+    n_roots, covered = 0, offsets[number] * stride
+    for user in scratch.roots[:n_eligible]:
+        value = value_of(rules, user)
+        if value < stride:
+            covered += value
+            if covered < stride:
+                continue
+            covered -= stride
+        scratch.roots[n_roots] = user
+        scratch.weights[n_roots] = max(value, stride)
+        n_roots += 1
+    per_world.roots[number] = n_roots
+    return n_roots
+
+
+@helper
+def _draw_set(
+    edges: Edges,
+    candidates: Flags,
+    rules: Rules,
+    design: Design,
+    key: int,
+    root: int,
+    scratch: _Scratch,
+    sets: SetColumns,
+    size: int,
+) -> tuple[int, int]:
+    """Write the root's set after the first `size` members. Returns its end and the work done."""
+    world, search = scratch.world, scratch.search
+    work, n_found = _WORK_PER_SET, 0
+    if world.cascades[root] < rules.n_misinformation:
+        length = _lay_chain(rules, world, root, search)
+        n_found, cost = search_backward(edges, key, rules.delay, length, search)
+        work += cost
+        for user in search.found[:n_found]:
+            taken_first = world.steps[user] == rules.delay and outranks(
+                rules, user, world.cascades[user], new_campaign(rules)
+            )
+            scratch.labels[user] = 0 if taken_first else AWARE
+    if not design.aware_only:
+        search.chain[0], search.chain_slacks[0] = root, world.steps[root]
+        n_found, cost = search_backward(edges, key, rules.delay, 1, search)
+        work += cost
+        upper = UPPER * (world.contenders[root] & ~misinformation_bits(rules) == 0)
+        for place in range(n_found):
+            lower = LOWER * (search.slacks[place] > rules.delay)
+            scratch.labels[search.found[place]] |= upper | lower
+    for user in search.found[:n_found]:
+        label, scratch.labels[user] = scratch.labels[user], 0
+        sets.members[size], sets.labels[size] = user, label
+        size += candidates[user] & ((label != 0) | (not design.aware_only))
+    return size, work
+
+
+@helper
+def _lay_chain(rules: Rules, world: World, root: int, search: Search) -> int:
+    """Start a search at each user that the rumour passed on its way to `root`."""
+    user = np.int64(root)
+    length = world.steps[root] + 1
+    for link in range(length):
+        # At the root, only a positive cascade's win would save it.
+        first_rival = rules.n_misinformation if link == 0 else 0
+        breakable = _is_breakable(rules, world, user, first_rival)
+        search.chain[link] = user
+        search.chain_slacks[link] = world.steps[user] - (not breakable)
+        user = np.int64(world.parents[user])
+    return int(length)
+
+
+@helper
+def _is_breakable(rules: Rules, world: World, user: int, first_rival: int) -> bool:
+    """Whether a cascade that could arrive in the same step outranks the one that took `user`."""
+    winner = world.cascades[user]
+    breakable = outranks(rules, user, new_campaign(rules), winner)
+    for rival in range(first_rival, new_campaign(rules)):
+        contends = world.contenders[user] & contender_bit(rules, rival) != 0
+        breakable |= contends & outranks(rules, user, rival, winner)
+    return breakable

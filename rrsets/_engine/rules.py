@@ -1,0 +1,58 @@
+"""Everything about a run but the edges, in the form that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsets._engine.compiling import helper
+from rrsets._engine.rows import starts_of
+from rrsets._model.arrays import Floats, Ints, Seeds
+from rrsets._model.instance import Instance
+
+NO_DEADLINE = 2**31 - 1
+
+
+class Rules(NamedTuple):
+    """Who starts when, who wins a tie, and what counts. The last cascade is the new campaign."""
+
+    seed_starts: Ints  # cascade c has the seeds seed_starts[c]:seed_starts[c + 1]
+    seeds: Ints
+    ranks: Ints
+    values: Floats  # empty when every user counts as 1
+    n_misinformation: int
+    delay: int
+    deadline: int
+
+
+def rules_of(instance: Instance, new_seeds: Seeds = ()) -> Rules:
+    seeds = [*instance.seeds, np.array(new_seeds, dtype=np.int32)]
+    return Rules(
+        starts_of(np.array([len(users) for users in seeds])),
+        np.concatenate(seeds).astype(np.uint32),
+        np.require(instance.ranks, np.uint8, ["C", "W"]),
+        np.empty(0) if instance.values is None else np.require(instance.values, float, ["C", "W"]),
+        instance.n_misinformation,
+        instance.delay,
+        NO_DEADLINE if instance.deadline is None else instance.deadline,
+    )
+
+
+@helper
+def outranks(rules: Rules, user: int, cascade: int, rival: int) -> bool:
+    row = user if len(rules.ranks) > 1 else np.uint32(0)
+    return bool(rules.ranks[row, cascade] > rules.ranks[row, rival])
+
+
+@helper
+def value_of(rules: Rules, user: int) -> float:
+    return float(rules.values[user]) if len(rules.values) else 1.0
+
+
+@helper
+def new_campaign(rules: Rules) -> int:
+    return len(rules.seed_starts) - 2
+
+
+@helper
+def first_step(rules: Rules, cascade: int) -> int:
+    return rules.delay if cascade == new_campaign(rules) else 0

@@ -1,0 +1,66 @@
+"""The backward search that every kind of RR set is drawn with.
+
+It walks the live in-edges of one world, and spends a unit of *slack* on each.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsets._engine.compiling import helper
+from rrsets._engine.edges import Edges, live_edges
+from rrsets._engine.vectors import CHUNK, lowest_bit
+from rrsets._model.arrays import Flags, Ints
+
+
+class Search(NamedTuple):
+    chain: Ints  # where to start, by falling slack
+    chain_slacks: Ints
+    found: Ints
+    slacks: Ints  # of those found
+    seen: Flags  # by user, and all false between searches
+
+
+def empty_search(n_users: int) -> Search:
+    lists = (np.empty(n_users + 1, kind) for kind in ("u4", "i4", "u4", "i4"))
+    return Search(*lists, np.zeros(n_users, bool))
+
+
+@helper
+def search_backward(
+    edges: Edges, key: int, delay: int, length: int, search: Search
+) -> tuple[int, int]:
+    """Search backward from the first `length` users of the chain, each of whom keeps its slack.
+
+    Lists whoever has a slack of `delay` or more. Returns how many they are, and the work done.
+    """
+    found, slacks, seen = search.found, search.slacks, search.seen
+    for user in search.chain[:length]:
+        seen[user] = True
+    head = size = link = work = 0
+    slack = np.int64(search.chain_slacks[0])
+    while slack >= delay and (head < size or link < length):
+        while link < length and search.chain_slacks[link] == slack:
+            found[size], slacks[size] = search.chain[link], slack
+            size, link = size + 1, link + 1
+        slack -= 1
+        if slack < delay:
+            break
+        frontier_end = size
+        for user in found[head:frontier_end]:
+            last = edges.starts[user + 1]
+            for chunk in range(edges.starts[user], last, CHUNK):
+                live = live_edges(edges, chunk, last, key)
+                work += 1
+                while live:
+                    source = edges.neighbours[chunk + lowest_bit(live)]
+                    found[size], slacks[size] = source, slack
+                    size += not seen[source]
+                    seen[source] = True
+                    live &= live - np.uint64(1)
+        head = frontier_end
+    for user in found[:size]:
+        seen[user] = False
+    for user in search.chain[:length]:
+        seen[user] = False
+    return size, work + size + length

@@ -1,0 +1,7 @@
+"""The names and defaults that the library, the scenario files and the command line share."""
+
+METHODS = ("auto", "sandwich", "greedy", "upper", "lower", "high_weight", "proximity", "random")
+
+DEFAULT_BUDGET = 10
+DEFAULT_WORLDS = 10_000
+DEFAULT_ACCURACY = 0.01

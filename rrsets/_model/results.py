@@ -1,0 +1,180 @@
+"""What the library returns. Every figure that comes from sampling is an `Estimate`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from rrsets._model.arrays import Floats, Ints
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An expected value with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+    @property
+    def decimals(self) -> int:
+        """How many decimals are worth showing."""
+        size = max(abs(self.low), abs(self.high))
+        return 1 if size == 0 or size >= 10 else min(2 - math.floor(math.log10(size)), 9)
+
+    def __str__(self) -> str:
+        mean, low, high = (f"{x:z,.{self.decimals}f}" for x in (self.mean, self.low, self.high))
+        return f"{mean} ({low} to {high})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """With the stated confidence, no `budget` candidates save more than `max_saved`, and the
+    seeds save at least `ratio` of what the best ones do."""
+
+    ratio: float
+    max_saved: float
+    confidence: float
+    budget: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriorityRange:
+    """The misinformed under a plan if positive cascades win every tie (f̄), and if they lose every
+    tie (f̲). Any other priorities give a figure between the two."""
+
+    best: Estimate
+    worst: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The seeds of one greedy run, and the misinformed that they leave."""
+
+    seeds: list[Any]
+    after: Estimate
+
+    def _to_dict(self) -> dict[str, Any]:
+        return {"seeds": _as_text(self.seeds), "after": asdict(self.after)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sandwich:
+    """The paper's greedy solutions on f̄, f̲ and f, and its ratio f(S̄)/f̄(S̄)."""
+
+    ratio: float
+    ratio_interval: Estimate
+    upper: Solution
+    lower: Solution
+    greedy: Solution
+
+    def _to_dict(self) -> dict[str, Any]:
+        solutions = {"upper": self.upper, "lower": self.lower, "greedy": self.greedy}
+        return {
+            "ratio": self.ratio,
+            "ratio_interval": asdict(self.ratio_interval),
+            **{name: solution._to_dict() for name, solution in solutions.items()},
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Outcome:
+    """What some seeds achieve, measured on worlds that did not choose them.
+
+    Attributes:
+        seeds: The users' own ids.
+        before: The misinformed with no new campaign.
+        after: The misinformed with it.
+        saved: Their difference, taken in each world.
+        priority_range: `after` under the best and the worst priorities.
+        certificate: How near the seeds are to the best, if that was asked for.
+        unit: ``"users"``, or ``"value"`` when users have values.
+        worlds: How many worlds the estimates come from.
+        notes: Whatever limited the result, in sentences.
+        provenance: What it takes to get the same result again.
+    """
+
+    seeds: list[Any]
+    before: Estimate
+    after: Estimate
+    saved: Estimate
+    priority_range: PriorityRange
+    certificate: Certificate | None
+    unit: str
+    worlds: int
+    notes: tuple[str, ...]
+    provenance: Mapping[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the command line's ``--json`` prints it."""
+        result = {
+            "format": JSON_FORMAT,
+            "seeds": _as_text(self.seeds),
+            "before": asdict(self.before),
+            "after": asdict(self.after),
+            "saved": asdict(self.saved),
+            "priority_range": asdict(self.priority_range),
+            "unit": self.unit,
+            "worlds": self.worlds,
+            "notes": list(self.notes),
+            "provenance": dict(self.provenance),
+        }
+        if self.certificate is not None:
+            result["certificate"] = asdict(self.certificate)
+        return result
+
+    def __repr__(self) -> str:
+        certified = f", ratio={self.certificate.ratio:.3f}" if self.certificate else ""
+        return (
+            f"{type(self).__name__}(seeds={self.seeds!r}, before={self.before}, "
+            f"after={self.after}, saved={self.saved}{certified})"
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(Outcome):
+    """The seeds that a method chose, in order of choice, with their outcome.
+
+    Attributes:
+        method: The method that chose them.
+        budget: The most seeds that it was allowed.
+        gains: What each seed saves on top of those before it. They come from a part of the
+            worlds, so their sum is near `saved` and not equal to it.
+        sandwich: The paper's three solutions, with ``auto`` and ``sandwich``.
+    """
+
+    method: str
+    budget: int
+    gains: list[Estimate]
+    sandwich: Sandwich | None
+    _seconds: Mapping[str, float] = field(default_factory=dict, compare=False)  # by phase
+
+    def to_dict(self) -> dict[str, Any]:
+        result = super().to_dict() | {"method": self.method, "budget": self.budget}
+        result["gains"] = [asdict(gain) for gain in self.gains]
+        if self.sandwich is not None:
+            result["sandwich"] = self.sandwich._to_dict()
+        return result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Runs:
+    """Forward simulations, one to a world.
+
+    Attributes:
+        misinformed: The misinformed in each world.
+        counts: What each cascade took in each world, by the cascade's name.
+    """
+
+    misinformed: Ints | Floats
+    counts: Mapping[str, Ints | Floats]
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name!r}: {counts.mean():.1f}" for name, counts in self.counts.items())
+        return f"Runs(worlds={len(self.misinformed)}, mean counts={{{means}}})"
+
+
+def _as_text(users: list[Any]) -> list[str]:
+    return [str(user) for user in users]
