@@ -16,27 +16,46 @@ if TYPE_CHECKING:
     from rrsets._model.errors import RRSetsError
     from rrsets._model.network import Network
     from rrsets._model.problem import Problem
+    from rrsets._model.results import Certificate, Estimate, Outcome, Plan, Runs
+    from rrsets._solvers.evaluate import evaluate, simulate
+    from rrsets._solvers.solve import solve
 
 __all__ = [
+    "Certificate",
+    "Estimate",
     "Network",
+    "Outcome",
+    "Plan",
     "Problem",
     "RRSetsError",
+    "Runs",
     "Scenario",
     "__version__",
+    "evaluate",
     "load_dataset",
     "load_scenario",
     "read_network",
+    "simulate",
+    "solve",
 ]
 
 # Each name is imported at first use, so that `rrsets --help` loads neither NumPy nor Numba.
 _HOMES = {
+    "Certificate": "_model.results",
+    "Estimate": "_model.results",
     "Network": "_model.network",
+    "Outcome": "_model.results",
+    "Plan": "_model.results",
     "Problem": "_model.problem",
     "RRSetsError": "_model.errors",
+    "Runs": "_model.results",
     "Scenario": "_io.scenario.build",
+    "evaluate": "_solvers.evaluate",
     "load_dataset": "_io.datasets",
     "load_scenario": "_io.scenario.build",
     "read_network": "_io.networks.read",
+    "simulate": "_solvers.evaluate",
+    "solve": "_solvers.solve",
 }
 
 

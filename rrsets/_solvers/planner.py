@@ -1,0 +1,116 @@
+"""Chooses seeds by any method, for any budget up to one, and shares the work between them."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+
+from rrsets._engine.coins import STREAM_LENGTH, Purpose, Worlds
+from rrsets._engine.engine import Engine
+from rrsets._engine.sample import LOWER, UPPER
+from rrsets._engine.workspace import Campaign
+from rrsets._model.arrays import Floats, Seeds
+from rrsets._solvers.baselines import BASELINES
+from rrsets._solvers.certificate import Ceiling, ceilings
+from rrsets._solvers.effort import Effort
+from rrsets._solvers.greedy import GreedyRun, greedy
+from rrsets._solvers.intervals import TAIL, estimate
+from rrsets._solvers.objectives import CoverObjective, ForwardObjective
+from rrsets._solvers.sampling import ChoosingSample, draw_choosing_sample
+from rrsets._solvers.swaps import swapped, without_idle
+
+
+class Planner:
+    """Each sample and greedy run is made at its first use. The order of calls changes no result."""
+
+    def __init__(
+        self, engine: Engine, budget: int, *, accuracy: float, seed: int, round_number: int = 0
+    ) -> None:
+        self.engine, self.seed, self.effort = engine, seed, Effort(accuracy)
+        self.seconds: dict[str, float] = {}
+        self._budget = min(budget, int(engine.instance.candidates.sum()))
+        self._round_number = round_number
+        self._runs: dict[str, GreedyRun] = {}
+        self._misinformed: dict[frozenset[int], Floats] = {}
+
+    def seeds(self, method: str, budget: int) -> Seeds:
+        if method in BASELINES:
+            return BASELINES[method](self.engine.instance, self._budget, self.seed)[:budget]
+        if method == "auto":
+            return self._auto(budget)
+        if method == "sandwich":
+            return self._sandwich(budget)
+        return self._greedy_run(method).best_prefix(budget)
+
+    def ceilings(self, budgets: Sequence[int], tail: float = TAIL) -> list[Ceiling]:
+        chosen = self.chosen
+        with self.timing("certificate"):
+            return ceilings(self.engine, chosen, self.stream(Purpose.CERTIFY), budgets, tail)
+
+    def stream(self, purpose: Purpose) -> Worlds:
+        return Worlds.of(purpose, self.seed, STREAM_LENGTH, self._round_number)
+
+    @cached_property
+    def chosen(self) -> ChoosingSample:
+        with self.timing("sampling"):
+            stream = self.stream(Purpose.CHOOSE)
+            return draw_choosing_sample(self.engine, stream, self._budget, self.effort)
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        """Add the time inside to `seconds[phase]`, less that of any phase within it."""
+        start = time.perf_counter() - sum(self.seconds.values())
+        yield
+        own = time.perf_counter() - sum(self.seconds.values()) - start
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + own
+
+    def _sandwich(self, budget: int) -> Seeds:
+        """Algorithm 2 of Tong, Wu and Du: the best of greedy on f, on f̄ and on f̲."""
+        return self._best([self.seeds(method, budget) for method in ("greedy", "upper", "lower")])
+
+    def _auto(self, budget: int) -> Seeds:
+        """The sandwich with the priority-aware solution beside it, improved by swaps."""
+        seeds = self._best([self._sandwich(budget), self.chosen.aware.best_prefix(budget)])
+        with self.timing("swaps"):
+            # A tenth of the accuracy is the least that is worth the simulations.
+            least_gain = self.effort.accuracy / 10 * max(self._forward.saved(seeds), 0.0)
+            seeds = self._best([seeds, swapped(self._forward, seeds, least_gain)])
+            seeds = without_idle(self._forward, seeds)
+        return seeds if self._surely_helps(seeds) else ()
+
+    def _greedy_run(self, method: str) -> GreedyRun:
+        if method not in self._runs:
+            with self.timing("greedy on f" if method == "greedy" else "max-coverage"):
+                if method == "greedy":
+                    self._runs[method] = greedy(self._forward, self._budget)
+                else:
+                    label = {"upper": UPPER, "lower": LOWER}[method]
+                    objective = CoverObjective(self.chosen.coverage, label)
+                    self._runs[method] = greedy(objective, self._budget)
+        return self._runs[method]
+
+    @cached_property
+    def _forward(self) -> ForwardObjective:
+        return ForwardObjective(self.engine, self.chosen.coverage)
+
+    def _best(self, contenders: Sequence[Seeds]) -> Seeds:
+        """The first of those that leave the fewest misinformed, on common worlds of their own."""
+        totals = [float(misinformed.sum()) for misinformed in self._simulated(contenders)]
+        return contenders[totals.index(min(totals))]
+
+    def _surely_helps(self, seeds: Seeds) -> bool:
+        """Whether `seeds` harm in no world, or help by more than the noise."""
+        before, after = self._simulated([(), seeds])
+        saving = estimate(before - after, self.engine.exposure.saved_range(seeds))
+        return bool((after <= before).all()) or saving.low > 0
+
+    def _simulated(self, contenders: Sequence[Seeds]) -> list[Floats]:
+        new = {
+            frozenset(s): Campaign(s) for s in contenders if frozenset(s) not in self._misinformed
+        }
+        if new:
+            worlds = self.stream(Purpose.PICK).part(0, self.chosen.sample.worlds.count)
+            with self.timing("picking"):
+                rows = self.engine.misinformed(worlds, list(new.values()))
+            self._misinformed.update(zip(new, rows, strict=True))
+        return [self._misinformed[frozenset(seeds)] for seeds in contenders]

@@ -1,0 +1,26 @@
+"""What a result records about how it was made."""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+from rrsets._model.problem import Problem
+from rrsets._version import __version__
+
+
+def provenance(problem: Problem, **settings: Any) -> dict[str, Any]:
+    """Nothing here depends on the time or the workers, so equal runs give equal records."""
+    return {
+        "versions": {"rrsets": __version__, "numpy": np.__version__, "numba": numba.__version__},
+        **settings,
+        "network": {"users": problem.network.n_users, "edges": problem.network.n_edges},
+        "problem": {
+            "cascades": list(problem.cascades),
+            "priority": problem._priority_form,
+            "candidates": problem._candidate_rule,
+            "delay": problem.delay,
+            "deadline": problem.deadline,
+            "seed": problem._seed,
+        },
+    }

@@ -1,0 +1,86 @@
+"""Estimates for the report, from worlds that chose nothing."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rrsets._engine.coins import Worlds
+from rrsets._engine.engine import Engine
+from rrsets._engine.exposure import exposure_of
+from rrsets._engine.workspace import Campaign
+from rrsets._model.arrays import Floats, Seeds
+from rrsets._model.results import Estimate, PriorityRange
+from rrsets._solvers.effort import Effort
+from rrsets._solvers.intervals import TAIL, estimate, ratio_estimate
+
+_PILOT_WORLDS = 64
+# A saving below this share of the rumour is measured as finely as one of that size, and no finer.
+_SMALLEST_SCALE = 0.02
+
+
+class Scorer:
+    """Scores seeds on one run of worlds, and simulates each campaign once."""
+
+    def __init__(self, engine: Engine, worlds: Worlds) -> None:
+        self.worlds = worlds
+        self._engine = engine
+        self._rows: dict[Campaign, Floats] = {}
+
+    def misinformed(self, campaigns: Sequence[Campaign]) -> list[Floats]:
+        """The misinformed in each world. Asking for many campaigns at once keeps the workers full."""
+        keys = [Campaign(tuple(sorted(c.seeds)), c.positive_wins) for c in campaigns]
+        new = [key for key in dict.fromkeys(keys) if key not in self._rows]
+        if new:
+            self._rows.update(zip(new, self._engine.misinformed(self.worlds, new), strict=True))
+        return [self._rows[key] for key in keys]
+
+    def after(self, seeds: Seeds, positive_wins: bool | None = None) -> Estimate:
+        campaign, exposure = Campaign(seeds, positive_wins), self._engine.exposure
+        if positive_wins is not None:
+            exposure = exposure_of(campaign.priorities_on(self._engine.instance))
+        return estimate(self.misinformed([campaign])[0], exposure.misinformed_range(seeds))
+
+    def saved(self, seeds: Seeds, tail: float = TAIL) -> Estimate:
+        before, after = self.misinformed([Campaign(), Campaign(seeds)])
+        return estimate(before - after, self._engine.exposure.saved_range(seeds), tail)
+
+    def gains(self, seeds: Seeds) -> list[Estimate]:
+        """What each seed saves on top of those before it."""
+        rows = self.misinformed([Campaign(seeds[:length]) for length in range(len(seeds) + 1)])
+        extremes = self._engine.exposure.misinformed_range(seeds)
+        if extremes is not None:
+            extremes = extremes[0] - extremes[1], extremes[1] - extremes[0]
+        return [estimate(fewer - more, extremes) for fewer, more in pairwise(rows)]
+
+    def priority_range(self, seeds: Seeds) -> PriorityRange:
+        self.misinformed([Campaign(seeds, True), Campaign(seeds, False)])
+        return PriorityRange(best=self.after(seeds, True), worst=self.after(seeds, False))
+
+    def sandwich_ratio(self, upper_seeds: Seeds) -> Estimate:
+        """The paper's f(S̄)/f̄(S̄), where f counts everyone who is not misinformed."""
+        instance = self._engine.instance
+        everyone = instance.graph.n_users if instance.values is None else instance.values.sum()
+        true, upper = self.misinformed([Campaign(upper_seeds), Campaign(upper_seeds, True)])
+        return ratio_estimate(everyone - true, everyone - upper)
+
+
+def worlds_for_report(engine: Engine, pilot: Worlds, seeds: Seeds, effort: Effort) -> int:
+    """How many worlds measure the saving to half the accuracy.
+
+    The count comes from other worlds than the report's, so that stopping biases nothing.
+    """
+    exposure = engine.exposure
+    worlds = _PILOT_WORLDS
+    while not exposure.certain:
+        campaigns = [Campaign(), Campaign(seeds)]
+        (before, after), work = engine.misinformed_and_work(pilot.part(0, worlds), campaigns)
+        if seeds:
+            figure = estimate(before - after, exposure.saved_range(seeds))
+        else:
+            figure = estimate(before, exposure.misinformed_range(()))
+        scale = max(abs(figure.mean), _SMALLEST_SCALE * float(before.mean()))
+        wanted = effort.worlds_wanted(figure, worlds, scale / 2)
+        size = effort.next_size(wanted, worlds, work / worlds)
+        if size < effort.largest_step(worlds):
+            return size
+        worlds = size // 2
+    return worlds
