@@ -10,13 +10,13 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from rrsets._io import limits
-from rrsets._io.output import StrPath
+from rrsets._io.output import StrPath, printable
 from rrsets._model.errors import RRSetsError
 from rrsets._progress import progress
 
@@ -46,6 +46,7 @@ class InputFile:
         self.size = stored.seek(0, os.SEEK_END)
         self.compression: str | None = None
         self.is_workbook = False
+        self._reader: Generator[bytes] | None = None
         with ExitStack() as stack, self._explaining_damage():
             self.head = self._unpacked(stack).read(2**16)
 
@@ -57,9 +58,20 @@ class InputFile:
         return digest.hexdigest()
 
     def chunks(self) -> Iterator[bytes]:
+        self.stop_reading()
+        self._reader = self._read_chunks()
+        return self._reader
+
+    def stop_reading(self) -> None:
+        """End any unfinished reading, so that its progress bar is gone before an error shows."""
+        if self._reader is not None:
+            self._reader.close()
+
+    def _read_chunks(self) -> Generator[bytes]:
         with ExitStack() as stack, self._explaining_damage():
             stream = self._unpacked(stack)
-            advance = stack.enter_context(progress(f"Reading {self.name}", self.size, "B"))
+            label = printable(f"Reading {Path(self.name).name}")
+            advance = stack.enter_context(progress(label, self.size, "B"))
             n_unpacked = n_stored = 0
             while chunk := stream.read(CHUNK_BYTES):
                 n_unpacked += len(chunk)
@@ -134,7 +146,9 @@ def open_input(path: StrPath) -> Iterator[InputFile]:
         except (OSError, ValueError, RuntimeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise RRSetsError(f"Cannot read {name}: {cause}.") from None
-        yield InputFile(name, stored)
+        file = InputFile(name, stored)
+        stack.callback(file.stop_reading)
+        yield file
 
 
 def check_unpacked_size(name: str, n_unpacked: int, n_stored: int) -> None:

@@ -21,11 +21,11 @@ StrPath: TypeAlias = str | os.PathLike[str]
 ESCAPE_COLUMN = "rrsets_escaped"
 """The last column of a CSV file of ours that has escaped cells. It counts them in each row."""
 
-# Control characters, line separators, marks that reorder text, and halves of surrogate pairs.
-_CONTROLS = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff"
+# Control characters, line separators, marks of text and byte order, and lone surrogates.
+_CONTROLS = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff\ud800-\udfff"
 _UNPRINTABLE = re.compile(f"[{_CONTROLS}]")
 # The reader trims these at either end of a cell.
-_PADDING = r"\s\u200b\ufeff"
+_PADDING = r"\s\u200b"
 _NEEDS_ESCAPE = re.compile(rf"\A[-=+@'{_PADDING}]|[{_PADDING}]\Z|[{_CONTROLS}]|\A[#%]|;\s*[-=+@]")
 _SPELLED_OUT = re.compile(rf"[\\;{_CONTROLS}]|[{_PADDING}]\Z")
 
@@ -123,7 +123,8 @@ def _is_stream(destination: Path) -> bool:
         raise RRSetsError(f"Cannot write {destination}: it is a folder. Name a file in it.")
     if destination.exists() and not os.access(destination, os.W_OK):
         raise RRSetsError(f"Cannot write {destination}: it is read-only. Choose another name.")
-    return destination.exists() and not destination.is_file()
+    is_descriptor = destination.parent in (Path("/dev"), Path("/dev/fd"))
+    return destination.exists() and (is_descriptor or not destination.is_file())
 
 
 def _draft_for(destination: Path) -> Path:

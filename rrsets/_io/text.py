@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple
 
@@ -19,7 +20,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _LEGACY_ENCODING = "cp1252"
-_MULTIBYTE_UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+# Signs of some other encoding: a UTF-8 sequence, or more special letters in a row than the
+# languages of Western Europe have.
+_NOT_LEGACY = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}")
 
 _AS_TABLE = "Save the data as CSV or as an edge list."
 _OTHER_BINARIES = {
@@ -38,6 +41,7 @@ _OTHER_TEXTS = {
     ),
     r"version https://git-lfs\.": "a Git LFS pointer, not the data. Fetch it with 'git lfs pull'.",
     r"/annex/objects/": "a git-annex pointer, not the data. Fetch it with 'git annex get'.",
+    r"\s*```": "inside a Markdown code fence. Delete the two lines that start with ```.",
     r"\{\\rtf": "a rich-text document. Save it as plain text.",
     r"\s*(404: Not Found|(40[134] )?(Not Found|Forbidden|Unauthorized))\s*\Z": (
         "a web server's error message, saved in place of the data. Download it again."
@@ -60,8 +64,8 @@ class Text:
         for magic, what in _OTHER_BINARIES.items():
             if re.match(magic, file.head):
                 raise RRSetsError(f"{self.name} is {what}")
-        asked = None if encoding is None else _known_encoding(encoding)
-        declared = _marked_encoding(file.head) or asked or _unmarked_encoding(file.head)
+        asked = None if encoding is None else _known_encoding(encoding, self.name)
+        declared = _marked_encoding(file.head) or asked or _unmarked_encoding(file.head, self.name)
         self._is_declared = declared is not None
         self.encoding = declared or "utf-8"
         self.head = file.head.decode(self.encoding, "replace").lstrip("\ufeff")
@@ -83,7 +87,7 @@ class Text:
                     "or damaged. Save it as text, or set the option encoding."
                 )
             if not data.isascii():
-                data = self._as_utf8(data, line, only_ascii).replace(codecs.BOM_UTF8, b"")
+                data = composed(self._decoded(data, line, only_ascii)).encode()
                 only_ascii = False
             yield Block(line, data)
             line += data.count(b"\n")
@@ -146,14 +150,14 @@ class Text:
                 )
             start = end + 1
 
-    def _as_utf8(self, data: bytes, first_line: int, only_ascii_so_far: bool) -> bytes:
+    def _decoded(self, data: bytes, first_line: int, only_ascii_so_far: bool) -> str:
         try:
-            return data.decode("utf-8" if self._is_wide() else self.encoding).encode()
+            return data.decode("utf-8" if self._is_wide() else self.encoding)
         except UnicodeError as error:
             start = getattr(error, "start", 0)
         where = self._at(data, start, first_line)
         undecided = only_ascii_so_far and not self._is_declared and self.encoding == "utf-8"
-        if not undecided or _MULTIBYTE_UTF8.search(data):
+        if not undecided or _NOT_LEGACY.search(data):
             raise RRSetsError(
                 f"{where} is not valid {self.encoding}. Save the whole file as UTF-8, or set the "
                 "option encoding to its code page, such as cp1252, cp1251 or shift_jis."
@@ -165,11 +169,16 @@ class Text:
             f"{line.decode(self.encoding, 'replace')[:80]!r}. "
             "If those letters are wrong, set the option encoding."
         ]
-        return self._as_utf8(data, first_line, only_ascii_so_far)
+        return self._decoded(data, first_line, only_ascii_so_far)
 
     def _at(self, data: bytes, offset: int, first_line: int) -> str:
         line = first_line + data.count(b"\n", 0, offset)
         return f"{self.name}, line {line}"
+
+
+def composed(text: str) -> str:
+    """`text` without byte-order marks, and with "é" in one form, which macOS may store as two."""
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
 def _with_line_feeds(data: bytes) -> bytes:
@@ -177,13 +186,14 @@ def _with_line_feeds(data: bytes) -> bytes:
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _known_encoding(name: str) -> str:
+def _known_encoding(name: str, file_name: str) -> str:
     try:
-        b"abcd".decode(name, "replace")
+        b"abcd".decode(name, "replace")  # This fails for codecs, such as hex, that make no text.
         return codecs.lookup(name).name.removesuffix("-sig")
     except (LookupError, TypeError, ValueError):
         raise RRSetsError(
-            f"encoding: {name!r} is not known. Use a name such as utf-8, cp1252 or shift_jis."
+            f"{file_name}: the encoding {name!r} is not known. Set the option encoding to a name "
+            "such as utf-8, cp1252 or shift_jis."
         ) from None
 
 
@@ -191,10 +201,10 @@ def _marked_encoding(head: bytes) -> str | None:
     return next((name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None)
 
 
-def _unmarked_encoding(head: bytes) -> str | None:
+def _unmarked_encoding(head: bytes, file_name: str) -> str | None:
     """The encoding that an XML file declares, or a wide one that shows in its zero bytes."""
     if declared := re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.:-]+)", head):
-        name = _known_encoding(declared[1].decode())
+        name = _known_encoding(declared[1].decode(), file_name)
         # A declaration that can be read as ASCII is wrong if it names a wide encoding.
         return None if name.startswith(("utf-16", "utf-32")) else name
     if b"\0" not in head:

@@ -36,11 +36,11 @@ def read_users(
     users, _ = _read_columns(table, place, [])
     if table.layout.header is None and len(users) == 1 and index.find(users[0]) is None:
         users = _users_on_one_line(table, users[0], index)
-    elif table.layout.header is None:
+    elif len(table.names) == 1:
         users = _without_remarks(table, users, index, warnings)
     else:
         _check_known(table, users, index)
-        _check_no_users_above(table, index)
+    _check_no_users_above(table, index)
     if not users:
         raise RRSetsError(f"{table.name} names no users. Put one on each line.")
     warnings += table.warnings()
@@ -81,6 +81,8 @@ def read_priorities(
     places = [_cascade_column(table, cascade, cascades) for cascade in cascades]
     place = _user_column(table, taken=places)
     users, scores = _read_columns(table, place, places)
+    if not users:
+        raise RRSetsError(f"{table.name} has no rows. Add one for each user.")
     _check_known(table, users, index)
     _check_once_each(table, users)
     ascending = np.sort(scores, axis=1)
@@ -192,7 +194,7 @@ def _without_remarks(
         elif line.startswith(COMMENT_MARKS):
             warnings.append(f"{table.locate(row)} is skipped as a comment: no user is {line!r}.")
         elif bare:
-            first = row == 0 and not line.startswith("@")
+            first = row == 0 and table.layout.header is None and not line.startswith("@")
             hint = " If this line is a header, rename it 'user'." if first else ""
             raise RRSetsError(f"{table.locate(row)}: {index.describe_unknown(bare)}{hint}")
     return users

@@ -42,7 +42,7 @@ def find_column(names: Sequence[str], wanted: Iterable[str]) -> int | None:
         matches = [place for place, name in enumerate(names) if name == word] or [
             place for place, name in enumerate(names) if folded(name) == folded(word) != ""
         ]
-        if matches and names.count(names[matches[0]]) == 1 and len(matches) == 1:
+        if len(matches) == 1:
             return matches[0]
         if matches:
             raise RRSetsError(f"two columns are named {names[matches[0]]!r}. Rename one of them.")
@@ -52,7 +52,7 @@ def find_column(names: Sequence[str], wanted: Iterable[str]) -> int | None:
 def chosen_column(names: Sequence[str], choice: Choice) -> int:
     """The position of a column that the caller asked for."""
     text = str(choice)
-    place = find_column(names, [text])
+    place = None if isinstance(choice, int) else find_column(names, [text])
     if place is not None:
         return place
     if re.fullmatch("[0-9]{1,9}", text) and 1 <= int(text) <= len(names):

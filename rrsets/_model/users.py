@@ -1,6 +1,7 @@
 """Users' own ids, and the numbers that stand for them inside the package."""
 
 import difflib
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
@@ -33,6 +34,8 @@ class UserIndex:
             return None
         if number is None and isinstance(user, Integral):
             return self._numbers.get(str(user))
+        if number is None and isinstance(user, str):  # Files are read with composed accents.
+            return self._numbers.get(unicodedata.normalize("NFC", user))
         return number
 
     def numbers(self, users: Iterable[object], role: str) -> Ints:

@@ -16,7 +16,7 @@ from rrsets._io.output import ESCAPE_COLUMN
 from rrsets._io.tables.batches import Batch, flags
 from rrsets._io.tables.cells import COMMENT_MARKS, is_number
 from rrsets._io.tables.table import Table
-from rrsets._model.arrays import Flags
+from rrsets._model.arrays import Flags, Floats
 from rrsets._model.columns import NumberColumn, folded, number_column
 from rrsets._model.errors import RRSetsError
 from rrsets._model.probability import Activity, Rule
@@ -144,6 +144,8 @@ def _read_rows(table: Table, columns: _Columns, rule: Rule | None) -> tuple[pa.A
     if columns.number is not None:
         values = reader.finish(table.locate, refuse_doubt=isinstance(rule, Activity))
         label, unreadable = columns.label(columns.number), reader.first_unreadable or ""
+        if "%" in label and not reader.has_percent_signs and not isinstance(rule, Activity):
+            values = _from_percentages(table, label, values)
         numbers = NumberColumn(label, values, columns.holds_probabilities, unreadable)
     roles = {"source": columns.source, "target": columns.target, "direction": columns.direction}
     unused = [
@@ -160,6 +162,15 @@ def _read_rows(table: Table, columns: _Columns, rule: Rule | None) -> tuple[pa.A
     )
     by_row = np.concatenate(undirected) if undirected else None
     return ids, EdgeRows(origin, (), sources, targets, table.locate, numbers, by_row)
+
+
+def _from_percentages(table: Table, label: str, values: Floats) -> Floats:
+    if not (values > 1).any():
+        raise RRSetsError(
+            f"{table.name}: column {label} has no value above 1, so it may hold percentages or "
+            "fractions. Put % after each number, or take it out of the column's name."
+        )
+    return values / 100
 
 
 def _check_attributes(table: Table, batch: Batch) -> None:
@@ -183,14 +194,14 @@ def _check_titles(table: Table, ids: pa.Array, warnings: list[str]) -> preamble.
     found = None
     for row in table.layout.titles:
         counts = preamble.counts_in(row)
-        if counts and (counts.users or 0) >= len(ids):
-            found = counts
-        elif counts and found and found.edges is None:  # "users" and "edges" on a line each
+        if counts and found and found.edges is None:  # "users" and "edges" on a line each
             found = replace(found, edges=counts.users)
+        elif counts and (counts.users or 0) >= len(ids):
+            found = counts
         elif pc.any(pc.is_in(ids, pa.array(row.cells[:2], ids.type))).as_py():
             raise RRSetsError(
-                f"{table.name}, line {row.line} has {sum(map(bool, row.cells))} cells, but the "
-                f"table has {len(table.names)} columns. Correct the row, or put '# ' before it."
+                f"{table.name}, line {row.line} names a user, but does not fit the table's "
+                f"{len(table.names)} columns. Correct the row, or put '# ' before it."
             )
         else:
             warnings.append(

@@ -36,6 +36,10 @@ def check_ids(
         return doubts
     for pattern, doubt in (
         (_SPREADSHEET_ERROR, "is a spreadsheet's error value. Restore the id, or delete the row"),
+        (
+            r"(?i)^(grand total|total|totals):?$",
+            "is read as a user. If it is a sum, delete the row",
+        ),
         (r"\n", "spans lines. If it has swallowed a row, remove the stray double quote"),
         (r"^\d\.\d{18}e\+\d\d$", "is read as text. Have NumPy write ids with fmt='%d'"),
     ):
@@ -56,8 +60,9 @@ def _first_matching(ids: pa.Array, pattern: str) -> int | None:
 
 
 def _first_alike(ids: pa.Array) -> tuple[int, int] | None:
-    """Two ids that differ only in letter case, padding, a leading @ or a trailing ".0"."""
-    plain = pc.utf8_ltrim(pc.utf8_trim_whitespace(pc.utf8_lower(ids)), "@")
+    """Two ids that differ only in case, letter width, spacing, a leading @ or a trailing ".0"."""
+    plain = ids if pc.all(pc.string_is_ascii(ids)).as_py() else pc.utf8_normalize(ids, "NFKC")
+    plain = pc.utf8_ltrim(pc.utf8_trim_whitespace(pc.utf8_lower(plain)), "@")
     if pc.any(pc.ends_with(plain, ".0")).as_py():
         plain = pc.replace_substring_regex(plain, r"^(\d+)\.0$", r"\1")
     if plain.equals(ids):

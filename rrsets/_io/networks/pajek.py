@@ -76,7 +76,8 @@ class _Reader:
     def _end_section(self) -> None:
         if self._section == "*vertices":
             where = f"{self._text.name}, line {self._count_line}"
-            check_implied_users(where, self._n_vertices, len(self._labels))
+            # Vertices need no lines of their own, so the edges below may mention any of them.
+            check_implied_users(where, self._n_vertices, len(self._labels) + self._text.file.size)
             for vertex in range(1, self._n_vertices + 1):
                 line, label = self._labels.get(vertex, (self._count_line, ""))
                 self._listing.add_node(line, str(vertex), {"label": label or str(vertex)})

@@ -1,6 +1,7 @@
 """Reads the files that a scenario names, and builds its problem."""
 
 import os
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -88,11 +89,12 @@ def load_network(spec: NetworkSpec, folder: Path) -> Network:
 
 
 def resolve(path: str, folder: Path) -> Path:
-    """The file that `path` names in a YAML file in `folder`, even if it was typed on Windows."""
+    """The file that `path` names in a YAML file in `folder`, on whatever system it was typed."""
     if path.startswith(("~/", "~\\")):
         return Path(path.replace("\\", "/"))
-    exact, with_slashes = folder / path, folder / path.replace("\\", "/")
-    return exact if os.access(exact, os.F_OK) or "\\" not in path else with_slashes
+    spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
+    found = (text for text in spellings if "\0" not in text and os.access(folder / text, os.F_OK))
+    return folder / next(found, path)
 
 
 class _Builder:

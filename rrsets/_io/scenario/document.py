@@ -91,6 +91,8 @@ def parse_document(text: str, name: str) -> Document:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise RRSetsError(f"{name}, line {line} has a control character. Delete it.") from None
+    except RRSetsError:
+        raise
     except (ValueError, OverflowError):  # PyYAML passes any \U escape to chr.
         raise RRSetsError(f"{name} has a bad escape. Put the text in single quotes.") from None
     return Document(data, name, builder.places)

@@ -11,7 +11,7 @@ from rrsets._model.errors import RRSetsError, suggestion
 
 SectionT = TypeVar("SectionT", bound="Section")
 
-_NULLS = ("", "~", "null", "none")
+_NULLS = ("", "~", "null")
 _EXPECTED = {
     "int": "a whole number",
     "float": "a number",

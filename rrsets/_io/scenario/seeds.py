@@ -10,7 +10,7 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
 
 # Keeps this draw apart from the others that one random seed makes.
-_RANDOM_STREAM = 2
+_RANDOM_STREAM = 100
 
 
 def apply_seed_rules(

@@ -1,6 +1,7 @@
 """The keys of a scenario, checked as far as they can be without reading the network."""
 
 import os
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -39,6 +40,10 @@ def parse_probability(given: object) -> Rule | None:
 
 def _path_text(given: object) -> object:
     return os.fspath(given) if isinstance(given, os.PathLike) else given
+
+
+def _none_as_null(given: object) -> object:
+    return None if str(given).casefold() == "none" else given
 
 
 def _user_id(given: object) -> object:
@@ -94,9 +99,10 @@ class NetworkSpec(_Table):
 
     @classmethod
     def expand(cls, given: Any) -> Any:
-        if not isinstance(given, str | os.PathLike):
-            return given
-        return {"dataset" if given in DATASETS else "path": given}
+        if isinstance(given, str):
+            key = "dataset" if given in DATASETS else "path"
+            raise RRSetsError(f"write it as {{{key}: {given}}}.")
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -165,7 +171,7 @@ class CandidateSpec(_Table):
     def expand(cls, given: Any) -> Any:
         if isinstance(given, list | tuple):
             return {"users": given}
-        if isinstance(given, os.PathLike) or (isinstance(given, str) and "." in given):
+        if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix[1:]):
             return {"path": given}
         return {"rule": given} if isinstance(given, str) else given
 
@@ -191,6 +197,8 @@ class ValueSpec(_Table):
 
 
 def _cascades(given: Any) -> Any:
+    if given == []:
+        return {}
     if not isinstance(given, dict):
         raise RRSetsError("name each cascade before its seed users, as in {story: [alice, bob]}.")
     check_cascade_count(len(given))
@@ -211,7 +219,7 @@ class ScenarioSpec(Section):
     budget: Annotated[Whole, Field(ge=0)] = 10
     seed: Annotated[Whole, Field(ge=0)] = 0
     delay: Step = 0
-    deadline: Step | None = None
+    deadline: Annotated[Step | None, BeforeValidator(_none_as_null)] = None
     values: ValueSpec | None = None
 
     _document: Document = PrivateAttr(default_factory=lambda: Document({}))

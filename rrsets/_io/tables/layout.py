@@ -23,8 +23,10 @@ from rrsets._model.errors import RRSetsError
 Line: TypeAlias = tuple[int, str]
 HeaderTest: TypeAlias = Callable[[Sequence[str]], bool]
 
+SAMPLE_LINES = 500
 _MOST_TITLE_LINES = 50
 _ATTRIBUTES = re.compile(r"""([ \t,;|]) ?\{(['"].*)?\}\s*$""")
+_RULE = re.compile(r"(?=.*---)[-=+|: \t]++")  # Markdown and SQL draw one under the header.
 # Words that name a column of users far more often than they name a user.
 _COLUMN_WORDS = re.compile(
     r"^([uvij]|to\w*id)$|id[12ab]?$|user|name|node|vertex|account|author|follow|friend|tweeter"
@@ -66,7 +68,9 @@ def detect_layout(
     layout = _without_header(body, separator)
     if options.header is False or not layout.sample or layout.header:
         return layout
-    if options.header or _starts_with_names(layout):
+    # A line of counts above the rows is the header that the caller means.
+    has_counts = any(all(map(str.isdecimal, title.cells)) for title in layout.titles)
+    if (options.header and not has_counts) or _starts_with_names(layout):
         return _with_first_row_as_header(layout)
     return _with_commented_header(layout, lines, is_header)
 
@@ -93,7 +97,10 @@ def _under_known_header(
                 if any(len(_cells(text, other)) > 1 for other in separators[:-1]):
                     continue
                 separator = WHOLE_LINE
-            rows = _rows(body[place + 1 :], separator)
+            below = body[place + 1 :]
+            if below and _RULE.fullmatch(below[0][1]):
+                number, below = below[0][0], below[1:]
+            rows = _rows(below, separator)
             if not _fits(header, rows, separator):
                 continue
             titles = _rows(body[:place], separator)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._io.tables.batches import flags
-from rrsets._model.arrays import Flags, Floats
+from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.errors import RRSetsError
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
@@ -26,8 +26,9 @@ class NumberReader:
         self._parts: list[Floats] = []
         self._n_rows = 0
         self._marks_proven: set[str] = set()
-        self._doubtful: dict[str, list[np.ndarray]] = {".": [], ",": []}  # Rows, by their mark.
+        self._doubtful: dict[str, list[Ints]] = {".": [], ",": []}  # Rows, by their mark.
         self._first_doubtful: dict[str, tuple[int, str]] = {}
+        self.has_percent_signs = False
         self.first_unreadable: str | None = None
 
     def add(self, cells: pa.StringArray) -> None:
@@ -74,6 +75,7 @@ class NumberReader:
     def _in_any_form(self, cells: pa.StringArray) -> Floats:
         is_percentage = flags(pc.ends_with(cells, "%"))
         if is_percentage.any():
+            self.has_percent_signs = True
             cells = pc.replace_substring_regex(cells, f"[{_SPACES}]?%$", "")
         cells = pc.replace_substring(cells, "\u2212", "-")
         is_doubtful = _matching(cells, _EITHER_WAY) & ~is_percentage
@@ -95,7 +97,7 @@ class NumberReader:
         values: Floats = pc.cast(pc.if_else(is_number, with_dots, "nan"), pa.float64()).to_numpy()
         return np.where(is_percentage, values / 100, values)
 
-    def _note_doubtful(self, mark: str, rows: np.ndarray, cells: pa.StringArray) -> None:
+    def _note_doubtful(self, mark: str, rows: Ints, cells: pa.StringArray) -> None:
         if len(rows):
             self._doubtful[mark].append(self._n_rows + rows)
             first = int(rows[0])

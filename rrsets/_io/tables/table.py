@@ -14,7 +14,7 @@ from rrsets._io.options import SEPARATOR_NAMES, TableOptions
 from rrsets._io.output import ESCAPE_COLUMN, unescaped
 from rrsets._io.tables.batches import Batch, Splitter, flags
 from rrsets._io.tables.cells import PADDING, is_comment
-from rrsets._io.tables.layout import HeaderTest, Line, detect_layout
+from rrsets._io.tables.layout import SAMPLE_LINES, HeaderTest, Line, detect_layout
 from rrsets._io.tables.numbers import NumberReader
 from rrsets._io.tables.workbook import Sheet
 from rrsets._io.text import Block, Text
@@ -22,9 +22,8 @@ from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.reading import Origin
 
-_SAMPLE_LINES = 500
 _SAMPLE_BYTES = 2**17
-_MOST_BLOCKS_SAMPLED = 16
+_MOST_BLOCKS_SAMPLED = 4
 
 
 class LineIndex:
@@ -164,13 +163,13 @@ def _sampled(blocks: Iterator[Block]) -> tuple[Iterator[Block], list[Line]]:
     for block in blocks:
         seen.append(block)
         for number, text in enumerate(block.data.decode().split("\n"), block.first_line):
-            if n_rows == _SAMPLE_LINES or (n_bytes > _SAMPLE_BYTES and n_rows >= 3):
+            if n_rows == SAMPLE_LINES or (n_bytes > _SAMPLE_BYTES and n_rows >= 3):
                 return chain(seen, blocks), lines
             if not text.strip(PADDING + ",;"):
                 continue
             if not is_comment(text):
                 n_rows, n_bytes = n_rows + 1, n_bytes + len(text)
-            elif len(lines) >= _SAMPLE_LINES:
+            elif len(lines) >= SAMPLE_LINES:
                 continue
             lines.append((number, text))
         if len(seen) == _MOST_BLOCKS_SAMPLED:

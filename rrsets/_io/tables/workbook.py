@@ -8,12 +8,11 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from rrsets._io.files import InputFile, check_unpacked_size
-from rrsets._io.tables.layout import HeaderTest
-from rrsets._io.text import Block
+from rrsets._io.files import CHUNK_BYTES, InputFile, check_unpacked_size
+from rrsets._io.tables.layout import SAMPLE_LINES, HeaderTest
+from rrsets._io.text import Block, composed
 from rrsets._model.errors import RRSetsError, suggestion
 
-_ROWS_IN_A_BLOCK = 10_000
 _ROWS_SEARCHED = 50
 _LAST_ROW = 2**20  # Excel's own limit.
 _FIRST_INEXACT = 10**15  # Excel keeps 15 digits.
@@ -35,17 +34,25 @@ class Sheet:
 
     def blocks(self) -> Iterator[Block]:
         rows = islice(self._sheet.iter_rows(values_only=True), _LAST_ROW)
-        first_line, width = 1, 0
-        while True:
-            with self._explaining_damage():
-                texts = [_texts(row) for row in islice(rows, _ROWS_IN_A_BLOCK)]
-            if not texts:
-                return
-            # A sheet does not store the empty cells at the end of a row.
-            width = width or max(map(len, texts))
-            lines = ["\t".join(map(_quoted, row)) + "\t" * (width - len(row)) for row in texts]
-            yield Block(first_line, "\n".join([*lines, ""]).encode(errors="replace"))
-            first_line += len(lines)
+        first_line, n_bytes = 1, 0
+        while texts := self._next_rows(rows):
+            # A sheet does not store the empty cells at the end of a row. They matter only at the
+            # top, where the layout is detected.
+            width = max(map(len, texts[:SAMPLE_LINES])) if first_line == 1 else 0
+            texts[:SAMPLE_LINES] = [r + [""] * (width - len(r)) for r in texts[:SAMPLE_LINES]]
+            lines = "".join("\t".join(map(_quoted, row)) + "\n" for row in texts)
+            n_bytes += len(lines)
+            check_unpacked_size(self.file.name, n_bytes, self.file.size)
+            yield Block(first_line, composed(lines).encode(errors="replace"))
+            first_line += len(texts)
+
+    def _next_rows(self, rows: Iterator[tuple[object, ...]]) -> list[list[str]]:
+        texts, size = [], 0
+        with self._explaining_damage():
+            while size < CHUNK_BYTES and (row := next(rows, None)) is not None:
+                texts.append(_texts(row))
+                size += 1 + len(row) + sum(map(len, texts[-1]))
+        return texts
 
     def _load(self) -> Any:
         try:
