@@ -1,11 +1,11 @@
 """What the library returns. Every figure that comes from sampling is an `Estimate`."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from rrsets._model.arrays import Floats, Ints
+from rrsets._model.rounding import decimals_for, down, nearest, up
 
 JSON_FORMAT = 1
 
@@ -22,11 +22,17 @@ class Estimate:
     def decimals(self) -> int:
         """How many decimals are worth showing."""
         size = max(abs(self.low), abs(self.high))
-        return 1 if size == 0 or size >= 10 else min(2 - math.floor(math.log10(size)), 9)
+        return max(decimals_for(size), 1)
+
+    def _as_text(self, decimals: int) -> tuple[str, str]:
+        """The mean, and the interval rounded outward."""
+        if self.low == self.high:
+            return nearest(self.mean, decimals), "exact"
+        interval = f"{down(self.low, decimals)} to {up(self.high, decimals)}"
+        return nearest(self.mean, decimals), interval
 
     def __str__(self) -> str:
-        mean, low, high = (f"{x:z,.{self.decimals}f}" for x in (self.mean, self.low, self.high))
-        return f"{mean} ({low} to {high})"
+        return "{} ({})".format(*self._as_text(self.decimals))
 
 
 @dataclass(frozen=True, kw_only=True)

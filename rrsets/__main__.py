@@ -1,0 +1,6 @@
+"""``python -m rrsets``."""
+
+from rrsets._cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""The ``rrsets`` command, and the exit status that each way of ending gets."""
+
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from rrsets._cli import commands, console
+from rrsets._cli.interrupts import INTERRUPTED, exit_interrupted, watch_for_interrupt
+from rrsets._model.errors import RRSetsError
+from rrsets._version import __version__
+
+BAD_INPUT = 2
+CLOSED_PIPE = 141  # What a shell reports for any program that SIGPIPE ends.
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="rrsets")
+def cli() -> None:
+    """Choose the accounts that should carry a correction, so that a rumour misinforms the fewest
+    users, and certify how good the choice is.
+
+    Start with: rrsets demo
+    """
+
+
+cli.add_command(commands.demo)
+cli.add_command(commands.solve)
+cli.add_command(commands.evaluate)
+cli.add_command(commands.info)
+
+
+def main() -> NoReturn:
+    """Run the command that this process was started with."""
+    watch_for_interrupt()
+    status = execute(sys.argv[1:])
+    if status == INTERRUPTED:
+        exit_interrupted()
+    sys.exit(status)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status. Only a fault of ours raises."""
+    try:
+        with cli.make_context("rrsets", list(arguments) or ["--help"]) as context:
+            cli.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except (KeyboardInterrupt, click.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:
+        console.discard(sys.stdout, sys.stderr)
+        return CLOSED_PIPE
+    except (click.UsageError, RRSetsError, MemoryError, OSError) as error:
+        console.complain(_message(error))
+        return BAD_INPUT
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, click.UsageError):
+        command = error.ctx.command_path if error.ctx else "rrsets"
+        cause = error.format_message()
+        return f"{cause}{'' if cause.endswith(('.', '?', '?)')) else '.'} See '{command} --help'."
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Set a lower --max-memory, or ask for fewer worlds."
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}."
+    return str(error)

@@ -1,0 +1,161 @@
+"""The commands demo, solve, evaluate and info."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rrsets._cli import console, options
+from rrsets._cli.outputs import Outputs
+from rrsets._model.options import DEFAULT_BUDGET, DEFAULT_WORLDS
+from rrsets._progress import showing_progress
+
+if TYPE_CHECKING:
+    from rrsets._io.scenario.build import Scenario
+    from rrsets._model.problem import Problem
+    from rrsets._model.results import Plan
+
+_SHARED_ARGUMENTS = ("accuracy", "seed", "workers", "scheduler", "max_memory")
+
+
+@click.command(short_help="Contain a rumour on a generated network.")
+@options.budget(f"The most seeds allowed. Default: {DEFAULT_BUDGET}.")
+@options.method
+@click.option(
+    "--priority",
+    default="m_dominant",
+    metavar="RULE",
+    help="Who wins a tie: m_dominant (the default), p_dominant or random.",
+)
+@click.option(
+    "--candidates",
+    default="unseeded",
+    metavar="RULE",
+    help="Who may be chosen: unseeded (the default) or all.",
+)
+@options.timing
+@options.outputs
+@options.sampling
+@options.machines
+def demo(budget: int | None, **flags: Any) -> None:
+    """Contain a rumour on a generated social network. It needs no files and no download."""
+    outputs = Outputs.of(flags)
+    from rrsets._cli.demo import INTRODUCTION, demo_problem
+
+    with showing_progress(not flags["quiet"]):
+        rules = {name: flags[name] for name in ("priority", "candidates", "delay", "deadline")}
+        problem = demo_problem(**rules)
+        plan = _solved(problem, DEFAULT_BUDGET if budget is None else budget, flags)
+        outputs.deliver(problem, plan, introduction=INTRODUCTION)
+
+
+@click.command(short_help="Choose the accounts that should carry a correction.")
+@click.argument("scenario", required=False)
+@options.budget(f"The most seeds allowed. Default: the scenario's, else {DEFAULT_BUDGET}.")
+@options.method
+@options.cascades
+@options.rules
+@options.outputs
+@options.sampling
+@options.machines
+@options.reading
+def solve(scenario: str | None, **flags: Any) -> None:
+    """Choose the accounts that should carry a correction, and measure what they save.
+
+    The problem comes from a SCENARIO file, from flags, or from both. A flag overrides the file.
+
+    \b
+      rrsets solve scenario.yaml -k 20
+      rrsets solve --network follows.csv --reverse --misinformation a,b -k 5
+    """
+    outputs = Outputs.of(flags)
+    with showing_progress(not flags["quiet"]):
+        loaded = _loaded(scenario, flags)
+        outputs.deliver(loaded.problem, _solved(loaded.problem, loaded.budget, flags))
+
+
+@click.command(short_help="Measure what accounts of your own choice save.")
+@click.argument("scenario", required=False)
+@click.option(
+    "--seeds",
+    metavar="IDS",
+    multiple=True,
+    help='Who carries the new campaign, as in a,b,"c, d". Give "" for nobody.',
+)
+@click.option(
+    "--seeds-file",
+    metavar="FILE",
+    help="The same from a file: one user a line, or what --save-seeds or --json wrote.",
+)
+@click.option(
+    "--worlds",
+    type=int,
+    default=DEFAULT_WORLDS,
+    metavar="N",
+    help=f"How many worlds to simulate. Default: {DEFAULT_WORLDS}.",
+)
+@click.option("--certify", is_flag=True, help="Also bound what the best seeds would save.")
+@options.budget("How many seeds --certify compares with. Default: as many as are given.")
+@options.cascades
+@options.rules
+@options.outputs
+@options.sampling
+@options.machines
+@options.reading
+def evaluate(
+    scenario: str | None, seeds: tuple[str, ...], seeds_file: str | None, **flags: Any
+) -> None:
+    """Measure what accounts of your own choice save when they carry the correction.
+
+    The problem is given as for solve.
+
+    \b
+      rrsets evaluate scenario.yaml --seeds a,b --certify
+    """
+    if not seeds and seeds_file is None:
+        raise click.UsageError("Say who carries the correction, with --seeds or --seeds-file.")
+    if flags["budget"] is not None and not flags["certify"]:
+        raise click.UsageError("-k sets what --certify compares with. Add --certify, or drop -k.")
+    outputs = Outputs.of(flags)
+    from rrsets import evaluate
+    from rrsets._cli.inputs import seeds_of
+
+    with showing_progress(not flags["quiet"]):
+        problem = _loaded(scenario, flags).problem
+        names = ("worlds", "certify", "budget", *_SHARED_ARGUMENTS)
+        users = seeds_of(seeds, seeds_file, problem.network)
+        outputs.deliver(problem, evaluate(problem, users, **{name: flags[name] for name in names}))
+
+
+@click.command(short_help="Show how a network file is read.")
+@click.argument("file")
+@options.reading
+@options.as_json
+@options.quiet
+def info(file: str, as_json: bool, quiet: bool, **flags: Any) -> None:
+    """Show how a network FILE is read: its format, columns, direction and probabilities, and the
+    rows that were merged or dropped. FILE may also be a dataset's name or a scenario."""
+    from rrsets._cli.inputs import network_of
+    from rrsets._report.text import reading_text
+
+    with showing_progress(not quiet):
+        reading = network_of(file, flags)._reading
+    if as_json:
+        console.show_json(reading.to_json())
+    else:
+        console.show(reading_text(reading, console.width()))
+
+
+def _loaded(path: str | None, flags: dict[str, Any]) -> "Scenario":
+    has_rumour = flags["misinformation"] or flags["misinformation_file"]
+    if path is None and (flags["network"] is None or not has_rumour):
+        raise click.UsageError("Give a scenario file, or both --network and --misinformation.")
+    from rrsets._cli.inputs import scenario_of
+
+    return scenario_of(path, flags)
+
+
+def _solved(problem: "Problem", budget: int, flags: dict[str, Any]) -> "Plan":
+    from rrsets import solve
+
+    names = ("method", "ratio", *_SHARED_ARGUMENTS)
+    return solve(problem, budget, **{name: flags[name] for name in names})

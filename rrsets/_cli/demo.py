@@ -1,0 +1,57 @@
+"""The demo's problem: a made-up social network with communities and a few large accounts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rrsets._model.network import Network
+from rrsets._model.problem import Problem
+from rrsets._model.reading import Origin
+
+INTRODUCTION = (
+    "This demo runs on a generated social network, and none of its accounts is real. "
+    "A hoax has started there, and a fact check is already under way."
+)
+
+_COLOURS = "amber azure coral ebony hazel indigo ivory jade lilac olive"
+_ANIMALS = "badger crane ferret gecko heron ibis lemur moth newt otter"
+_USERS, _COMMUNITIES, _FOLLOWS = 2000, 10, 9000
+_SHARE_WITHIN_COMMUNITY = 0.85
+
+
+def demo_problem(
+    *, priority: str, candidates: str, delay: int | None, deadline: int | None
+) -> Problem:
+    network = _generated_network()
+    by_audience = np.argsort(-network._graph.out_degrees(), kind="stable")
+    return Problem(
+        network,
+        {"hoax": network._index.named(by_audience[20:26])},
+        positive={"factcheck": network._index.named(by_audience[100:102])},
+        priority=priority,
+        candidates=candidates,
+        delay=delay or 0,
+        deadline=deadline,
+    )
+
+
+def _generated_network() -> Network:
+    """Users follow accounts in proportion to a heavy-tailed fame, mostly in their own community."""
+    generator = np.random.default_rng(7)
+    size = _USERS // _COMMUNITIES
+    fame = 1 / np.arange(1, size + 1) ** 0.8
+    followers = generator.integers(_USERS, size=_FOLLOWS)
+    at_home = generator.random(_FOLLOWS) < _SHARE_WITHIN_COMMUNITY
+    elsewhere = generator.integers(_COMMUNITIES, size=_FOLLOWS)
+    communities = np.where(at_home, followers // size, elsewhere)
+    followed = communities * size + generator.choice(size, _FOLLOWS, p=fame / fame.sum())
+    pairs = np.unique(np.column_stack([followed, followers])[followed != followers], axis=0)
+
+    names = [f"{colour}_{animal}" for colour in _COLOURS.split() for animal in _ANIMALS.split()]
+    handles = [f"{name}{number}" for name in names for number in range(_USERS // len(names))]
+    ids = generator.permutation(handles)
+    sources, targets = ids[pairs.T].tolist()
+    network = Network.from_edges(sources, targets, probability=0.2, users=ids.tolist())
+    origin = Origin(source="generated for this demo", format="")
+    network._reading = replace(network._reading, origin=origin)
+    return network

@@ -1,0 +1,166 @@
+"""The flags that commands share. Each reaches its command under the library's own name for it."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import click
+
+from rrsets._model.options import DEFAULT_ACCURACY, METHODS
+
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def together(*options: Decorator) -> Decorator:
+    """One decorator for several options, which the help lists in this order."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _text(*flags: str, metavar: str, help: str, multiple: bool = False) -> Decorator:
+    return click.option(*flags, metavar=metavar, help=help, multiple=multiple)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress. Warnings still appear.")
+
+machines = together(
+    click.option(
+        "--workers", type=int, metavar="N", help="Threads to use. Default: the cores available."
+    ),
+    _text("--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler's cluster instead."),
+    _text(
+        "--max-memory",
+        metavar="SIZE",
+        help="A limit such as 2GB. Default: 80% of the memory available.",
+    ),
+)
+
+sampling = together(
+    click.option(
+        "--accuracy",
+        type=float,
+        default=DEFAULT_ACCURACY,
+        metavar="SHARE",
+        help=f"Sample until the saving is known to within this share. Default: {DEFAULT_ACCURACY}.",
+    ),
+    click.option(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="The random seed of the sampling. It never changes the problem. Default: 0.",
+    ),
+)
+
+
+def budget(help: str) -> Decorator:
+    return click.option("-k", "--budget", type=int, metavar="N", help=help)
+
+
+method = together(
+    click.option(
+        "--method", default="auto", metavar="NAME", help=f"{', '.join(METHODS)}. Default: auto."
+    ),
+    click.option(
+        "--ratio",
+        type=float,
+        metavar="SHARE",
+        help="Sample more until the certificate reaches this ratio, or say why it can't.",
+    ),
+)
+
+timing = together(
+    click.option(
+        "--delay",
+        type=int,
+        metavar="STEP",
+        help="The step at which the new campaign starts. Default: 0.",
+    ),
+    click.option(
+        "--deadline",
+        type=int,
+        metavar="STEP",
+        help="Count only the users misinformed by this step.",
+    ),
+)
+
+cascades = together(
+    _text("--network", metavar="FILE", help="The network file, or the name of a dataset."),
+    _text(
+        "--misinformation",
+        metavar="IDS",
+        multiple=True,
+        help='Who starts the rumour, as in a,b,"c, d". Each use adds a cascade.',
+    ),
+    _text("--misinformation-file", metavar="FILE", multiple=True, help="The same from a file."),
+    _text(
+        "--positive",
+        metavar="IDS",
+        multiple=True,
+        help="Who starts a correction that already runs. Each use adds a cascade.",
+    ),
+    _text("--positive-file", metavar="FILE", multiple=True, help="The same from a file."),
+)
+
+rules = together(
+    _text(
+        "--priority",
+        metavar="RULE",
+        help="Who wins a tie: m_dominant (the default), p_dominant, random, an order of cascades "
+        "such as positive,rumour,new, or a FILE with a row for each user.",
+    ),
+    _text(
+        "--candidates",
+        metavar="RULE",
+        help="Who may be chosen: unseeded (the default), all, or a FILE of users.",
+    ),
+    timing,
+    _text("--values", metavar="FILE", help="What each user counts for: columns user and value."),
+)
+
+reading = together(
+    _text(
+        "--probability",
+        metavar="RULE",
+        help="The chance that an edge passes a story on: a number, weighted_cascade, column:NAME "
+        "or activity:BASE,SCALE. Default: the file's own, else weighted_cascade.",
+    ),
+    click.option(
+        "--directed/--undirected",
+        default=None,
+        help="Whether a row is one edge or two. Default: what the file declares, else directed.",
+    ),
+    click.option(
+        "--reverse/--no-reverse",
+        default=None,
+        help='Flip every edge, as when "A follows B" spreads from B to A.',
+    ),
+    _text("--source", metavar="COLUMN", help="Where edges start: a name, or a position from 1."),
+    _text("--target", metavar="COLUMN", help="Where edges end."),
+    _text("--weight", metavar="COLUMN", help="The weights, if their column has an unusual name."),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the first row names the columns."
+    ),
+    _text("--separator", metavar="MARK", help="The character between cells, or tab or space."),
+    _text("--decimal", metavar="MARK", help="'.' or ',', which settles what 1,234 means."),
+    _text("--encoding", metavar="NAME", help="The encoding of a file that marks none."),
+    _text("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    _text("--label", metavar="NAME", help="The node attribute that holds the ids."),
+    click.option(
+        "--allow-rounded-ids",
+        is_flag=True,
+        default=None,
+        help="Accept ids such as 1.35E+18, which a spreadsheet has rounded.",
+    ),
+)
+
+outputs = together(
+    _text("--save-seeds", metavar="FILE", help="Write the seeds as CSV."),
+    as_json,
+    quiet,
+)

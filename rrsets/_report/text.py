@@ -1,0 +1,129 @@
+"""Results as plain text. Ids pass through `printable` before they are measured or joined."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from rrsets._io.output import printable
+from rrsets._model import summary
+from rrsets._model.problem import Problem
+from rrsets._model.reading import Reading
+from rrsets._model.results import Estimate, Outcome, Plan, Sandwich
+from rrsets._model.rounding import down, nearest, up
+from rrsets._report.facts import problem_facts
+
+_INDENT = "  "
+# A longer id pushes its own row aside, and not the whole table.
+_WIDEST_COLUMN = 40
+_MOST_SEEDS_IN_LINE = 3
+
+
+def outcome_text(
+    problem: Problem, outcome: Outcome, width: int | None, introduction: str = ""
+) -> str:
+    """The answer first, and what it rests on last. Sentences wrap at `width`, if it is given."""
+    verdict = " ".join(filter(None, [summary.answer(outcome), summary.ceiling(outcome)]))
+    sections = [
+        _wrapped(introduction, width),
+        _wrapped(verdict, width) + _wrapped(summary.nearness(outcome), width),
+        [line for note in outcome.notes for line in _wrapped(f"Note: {note}", width)],
+        _seeds(outcome, width),
+        [summary.basis(outcome), *_estimates(summary.figures(outcome))],
+        [
+            f"Misinformed {outcome.unit} with the plan, under any priorities",
+            *_estimates(summary.priority_figures(outcome)),
+        ],
+        _sandwich(outcome.sandwich, outcome) if isinstance(outcome, Plan) else [],
+        ["The problem", *_facts(problem_facts(problem), width, _INDENT)],
+        ["How the network was read", *_facts(problem.network._reading.lines(), width, _INDENT)],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def reading_text(reading: Reading, width: int | None) -> str:
+    return "\n".join(_facts(reading.lines(), width, ""))
+
+
+def _seeds(outcome: Outcome, width: int | None) -> list[str]:
+    if not outcome.seeds:
+        return []
+    if not isinstance(outcome, Plan):
+        return ["Seeds", *_wrapped(", ".join(map(str, outcome.seeds)), width, _INDENT, _INDENT)]
+    digits = len(str(len(outcome.seeds)))
+    labels = [f"{place:>{digits}}. {user}" for place, user in enumerate(outcome.seeds, 1)]
+    title = f"Seeds in order of choice ({outcome.method}), and what each adds to those above it"
+    return [*_wrapped(title, width), *_estimates(zip(labels, outcome.gains, strict=True))]
+
+
+def _sandwich(sandwich: Sandwich | None, plan: Plan) -> list[str]:
+    if sandwich is None:
+        return []
+    solutions = {
+        "Greedy on the upper bound": sandwich.upper,
+        "Greedy on the lower bound": sandwich.lower,
+        "Greedy on the true objective": sandwich.greedy,
+    }
+    lines = _estimates((label, solution.after) for label, solution in solutions.items())
+    for place, solution in enumerate(solutions.values()):
+        others = [printable(user) for user in solution.seeds if user not in plan.seeds]
+        if set(solution.seeds) == set(plan.seeds):
+            lines[place] += "  the same seeds"
+        elif 0 < len(others) <= _MOST_SEEDS_IN_LINE:
+            lines[place] += f"  also uses {', '.join(others)}"
+        else:
+            lines[place] += f"  shares {len(solution.seeds) - len(others):,} of the plan's seeds"
+    ratio = sandwich.ratio_interval
+    interval = f"{nearest(ratio.mean, 4)} ({down(ratio.low, 4)} to {up(ratio.high, 4)})"
+    return [
+        f"Misinformed {plan.unit} under the sandwich's three solutions",
+        *lines,
+        f"{_INDENT}Sandwich ratio {interval}, which counts all who are not misinformed",
+    ]
+
+
+def _estimates(rows: Iterable[tuple[str, Estimate]]) -> list[str]:
+    """A label, a mean and an interval on each line, in columns."""
+    labels, estimates = zip(*rows, strict=True)
+    decimals = max(estimates, key=lambda estimate: abs(estimate.mean)).decimals
+    means, intervals = zip(*(e._as_text(decimals) for e in estimates), strict=True)
+    digits, room = max(map(len, means)), max(map(len, intervals))
+    return [
+        f"{_INDENT}{label}  {mean:>{digits}}  {f'({interval})':>{room + 2}}"
+        for label, mean, interval in zip(_padded(labels), means, intervals, strict=True)
+    ]
+
+
+def _facts(facts: Sequence[tuple[str, str]], width: int | None, indent: str) -> list[str]:
+    lines = []
+    for label, (_, text) in zip(_padded([label for label, _ in facts]), facts, strict=True):
+        start = f"{indent}{label}  "
+        lines += _wrapped(text, width, start, " " * len(start))
+    return lines
+
+
+def _wrapped(text: str, width: int | None, first: str = "", later: str = "") -> list[str]:
+    if width is None:
+        return [first + printable(text)] if text else []
+    return textwrap.wrap(
+        printable(text),
+        width,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _padded(labels: Sequence[str]) -> list[str]:
+    texts = [printable(label) for label in labels]
+    room = min(max(map(_columns, texts)), _WIDEST_COLUMN)
+    return [text + " " * (room - _columns(text)) for text in texts]
+
+
+def _columns(text: str) -> int:
+    """How wide a terminal shows `text`: East Asian letters take two columns, and accents none."""
+    return sum(
+        2 if unicodedata.east_asian_width(letter) in "WF" else 1
+        for letter in text
+        if not unicodedata.combining(letter)
+    )
