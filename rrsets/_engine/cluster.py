@@ -111,7 +111,7 @@ class ClusterExecutor(Executor):
         if not isinstance(scheduler, str | distributed.Client):
             raise RRSetsError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
         self._owns_client = isinstance(scheduler, str)
-        self._client = connect(scheduler) if self._owns_client else scheduler
+        self._client = connect(scheduler) if isinstance(scheduler, str) else scheduler
         self._name = f"rrsets-{uuid.uuid4().hex}"
         self._futures: WeakSet[Any] = WeakSet()
         try:

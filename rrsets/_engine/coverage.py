@@ -23,7 +23,7 @@ class Coverage:
     def sets_of(self, user: int, label: int) -> Ints:
         """The sets in which `user` carries `label`."""
         entries = slice(self._starts[user], self._starts[user + 1])
-        return self._sets[entries][self._labels[entries] & label == label]
+        return self._sets[entries].compress(self._labels[entries] & label == label)
 
     def covered(self, seeds: Seeds, label: int) -> Flags:
         covered = np.zeros(self.sample.n_sets, dtype=bool)

@@ -34,7 +34,7 @@ def out_edges(graph: Graph) -> Edges:
             possible = probabilities > 0
             starts = starts_of(possible.view(np.uint8))[starts]
             targets, probabilities = targets[possible], probabilities[possible]
-            numbers = numbers[possible]
+            numbers = numbers.compress(possible)
         _OUT_EDGES[graph] = Edges(
             np.array(starts, dtype=np.int64),
             np.require(targets, np.int32, ["C", "W", "A"]).view(np.uint32),

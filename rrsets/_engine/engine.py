@@ -18,7 +18,7 @@ from rrsets._engine.memory import share_memory
 from rrsets._engine.sample import Design, Sample
 from rrsets._engine.vectors import WORD
 from rrsets._engine.workspace import Campaign, Workspace
-from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._model.arrays import Amounts, Flags, Floats, Seeds
 from rrsets._model.errors import whole_number
 from rrsets._model.instance import Instance
 from rrsets._progress import progress
@@ -76,7 +76,7 @@ class Engine:
                 advance(task[0].count)
                 yield result
 
-    def count_cascades(self, worlds: Worlds, seeds: Seeds) -> Ints | Floats:
+    def count_cascades(self, worlds: Worlds, seeds: Seeds) -> Amounts:
         """What each cascade takes: a row for each world, and a column for each cascade."""
         campaign, n_cascades = Campaign(seeds), self.instance.n_cascades
         tasks = [(block, campaign, n_cascades) for block in self._blocks(worlds)]
@@ -125,7 +125,7 @@ class Engine:
     def _blocks(
         self, worlds: Worlds, among: int = 1, per_worker: int = _BLOCKS_PER_WORKER, unit: int = WORD
     ) -> list[Worlds]:
-        """Cut `worlds` at multiples of `unit`, finely enough for `among` such runs to fill the workers."""
+        """Cut at multiples of `unit`, finely enough that `among` such runs fill the workers."""
         wanted = -(-per_worker * self._executor.width // among)
         size = min(unit * -(-worlds.count // (unit * wanted)), _MOST_WORLDS_IN_BLOCK)
         return worlds.blocks(size)

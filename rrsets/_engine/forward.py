@@ -89,7 +89,7 @@ class ForwardSimulator:
 
     def _allocate(self, room: int) -> None:
         self._log = Log(*(np.empty(room, kind) for kind in ("u4", "u8", "u1", "i4")))
-        # A batch can overshoot by one arrival's edges, and a chunk is queued again for each success.
+        # A batch can overshoot by the edges of one arrival.
         waiting = _BATCH + int(np.diff(self._edges.starts).max(initial=0)) + WORD
         self._scratch = _Scratch(
             np.zeros((len(self._edges.starts) - 1, 4), dtype=np.uint64),
@@ -109,7 +109,7 @@ def _spread_words(
     log: Log,
     ends: Ints,
 ) -> tuple[int, int, bool]:
-    """Log words from `word` on. Returns the next word, the work done and whether the log is full."""
+    """Log words from `word` on. Returns the next word, the work, and whether the log is full."""
     size = work = 0
     while word < len(ends) and size < _ARRIVALS_PER_CALL and work < _WORK_PER_CALL:
         worlds = _ALL >> np.uint64(max(WORD * (word + 1) - n_worlds, 0))

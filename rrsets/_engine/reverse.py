@@ -11,7 +11,7 @@ The second lies inside the first, so one set with a label on each member holds b
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class ReverseSampler:
     def draw(
         self, rules: Rules, worlds: Worlds, design: Design, per_world: WorldColumns
     ) -> Iterator[tuple[SetColumns, int]]:
-        """Fill `per_world`, and yield the sets in pieces, each with the count of finished worlds."""
+        """Fill `per_world`, and yield the sets in pieces, with how many worlds are finished."""
         keys, offsets, cursor = worlds.keys(), worlds.offsets(), self._scratch.cursor
         cursor[[0, 2, 3]] = 0
         finished = 0
@@ -116,7 +116,9 @@ def _draw_sets(
             for user in world.order[:n_reached]:
                 world.steps[user] = NEVER
             n_reached, cost = spread_world(out_edges, rules, keys[next_world], world)
-            n_roots = _draw_roots(rules, design, n_reached, next_world, offsets, scratch, per_world)
+            n_roots = _draw_roots(
+                candidates, rules, design, n_reached, next_world, offsets, scratch, per_world
+            )
             per_world.forward_work[next_world] = cost
             next_world, next_root = next_world + 1, 0
         else:
@@ -128,6 +130,7 @@ def _draw_sets(
 
 @helper
 def _draw_roots(
+    candidates: Flags,
     rules: Rules,
     design: Design,
     n_reached: int,
@@ -146,7 +149,8 @@ def _draw_roots(
         best += value * (contenders & ~rumours == 0)
         if design.aware_only:
             is_root = world.cascades[user] < rules.n_misinformation
-        is_root &= (world.steps[user] >= rules.delay) & (value > 0)
+        # One who is taken as the campaign starts can be saved only by being seeded.
+        is_root &= (value > 0) & (world.steps[user] + candidates[user] > rules.delay)
         eligible += value * is_root
         scratch.roots[n_eligible] = user
         n_eligible += is_root
@@ -164,7 +168,7 @@ def _draw_roots(
         scratch.roots[n_roots] = user
         scratch.weights[n_roots] = max(value, stride)
         n_roots += 1
-    per_world.roots[number] = n_roots
+    per_world.eligible[number], per_world.roots[number] = eligible, n_roots
     return n_roots
 
 
@@ -210,7 +214,7 @@ def _draw_set(
 @helper
 def _lay_chain(rules: Rules, world: World, root: int, search: Search) -> int:
     """Start a search at each user that the rumour passed on its way to `root`."""
-    user = np.int64(root)
+    user: Any = np.int64(root)
     length = world.steps[root] + 1
     for link in range(length):
         # At the root, only a positive cascade's win would save it.

@@ -39,8 +39,8 @@ class SetColumns(NamedTuple):
 
     @classmethod
     def empty(cls, n_sets: int, n_members: int) -> "SetColumns":
-        by_set = (np.empty(n_sets, kind) for kind in ("u4", "f8", "u4"))
-        return cls(*by_set, np.empty(n_members, "u4"), np.empty(n_members, "u1"))
+        roots, weights, sizes = (np.empty(n_sets, kind) for kind in ("u4", "f8", "u4"))
+        return cls(roots, weights, sizes, np.empty(n_members, "u4"), np.empty(n_members, "u1"))
 
     @classmethod
     def joined(cls, pieces: Sequence["SetColumns"]) -> "SetColumns":
@@ -57,6 +57,7 @@ class SetColumns(NamedTuple):
 class WorldColumns(NamedTuple):
     worst: Floats  # misinformed with no campaign, if misinformation wins every tie
     best: Floats  # the same if it loses every tie
+    eligible: Floats  # the value of the roots before thinning
     roots: Ints
     sets: Ints
     members: Ints
@@ -66,14 +67,14 @@ class WorldColumns(NamedTuple):
 
     @classmethod
     def zeros(cls, n_worlds: int) -> "WorldColumns":
-        return cls(*(np.zeros(n_worlds, kind) for kind in ("f8", "f8", *["i8"] * 5)))
+        return cls(*(np.zeros(n_worlds, kind) for kind in ["f8"] * 3 + ["i8"] * 5))
 
     @classmethod
     def joined(cls, pieces: Sequence["WorldColumns"]) -> "WorldColumns":
         return cls(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def head(self, n_worlds: int) -> "WorldColumns":
-        return WorldColumns(*(column[:n_worlds] for column in self))
+        return WorldColumns._make(column[:n_worlds] for column in self)
 
     def memory(self) -> Ints:
         """The bytes that each world's share of a sample takes."""

@@ -23,7 +23,7 @@ class Search(NamedTuple):
 
 def empty_search(n_users: int) -> Search:
     lists = (np.empty(n_users + 1, kind) for kind in ("u4", "i4", "u4", "i4"))
-    return Search(*lists, np.zeros(n_users, bool))
+    return Search._make([*lists, np.zeros(n_users, bool)])
 
 
 @helper

@@ -98,6 +98,16 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def leading_zeros(_: Any, number: Any) -> Any:
+    """The zeros above the highest set bit of a 32-bit number."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctlz(args[0], ir.IntType(1)(0))
+
+    return types.uint32(types.uint32), generate
+
+
+@intrinsic
 def count_bits(_: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.ctpop(args[0])

@@ -15,7 +15,7 @@ from rrsets._engine.reverse import ReverseSampler
 from rrsets._engine.rules import rules_of
 from rrsets._engine.sample import Design, Sample, SetColumns, WorldColumns
 from rrsets._engine.vectors import WORD
-from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._model.arrays import Amounts, Flags, Floats, Ints, Seeds
 from rrsets._model.instance import Instance
 from rrsets._model.priorities import induced_ranks
 
@@ -47,10 +47,8 @@ class Workspace:
         self.instance = instance
         self._cancelled = cancelled
 
-    def count(
-        self, worlds: Worlds, campaign: Campaign, n_cascades: int
-    ) -> tuple[Ints | Floats, int]:
-        """What each of the first `n_cascades` takes in each world (a row each), and the work done."""
+    def count(self, worlds: Worlds, campaign: Campaign, n_cascades: int) -> tuple[Amounts, int]:
+        """What the first `n_cascades` take, with a row for each world, and the work done."""
         values = self.instance.values
         shape = (-(-worlds.count // WORD), n_cascades, WORD)
         counts = np.zeros(shape, dtype=np.int32 if values is None else np.float64)
@@ -68,7 +66,7 @@ class Workspace:
         return counts.sum(axis=1, dtype=float), work
 
     def check_roots(self, worlds: Worlds, seeds: Seeds, root_starts: Ints, roots: Ints) -> Flags:
-        """Whether each root is misinformed, where world w has `root_starts[w]:root_starts[w + 1]`."""
+        """Whether each root is misinformed. World w has `root_starts[w]:root_starts[w + 1]`."""
         misinformed = np.empty(len(roots), dtype=bool)
         # Arrays that come from another machine are read-only, which Numba would compile anew for.
         root_starts, roots = np.array(root_starts), np.array(roots)

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Flags: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
+Amounts: TypeAlias = NDArray[np.number[Any]]
+"""Counts of users, or sums of their values."""
 
 Seeds: TypeAlias = tuple[int, ...]
 """Seeds of the new campaign, as user numbers in order of choice."""

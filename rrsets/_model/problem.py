@@ -141,7 +141,7 @@ def _cascade_seeds(side: str, cascades: object, index: UserIndex) -> dict[str, I
             f"{{'story': ['a', 'b']}}, not {cascades!r}."
         )
     check_cascade_count(len(cascades))
-    seeds = {}
+    seeds: dict[str, Ints] = {}
     for name, users in cascades.items():
         seeds[name] = np.array(index.distinct_numbers(users, f"{side}.{name}"), dtype=np.int32)
         if not len(seeds[name]):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from rrsets._model.arrays import Floats, Ints
+from rrsets._model.arrays import Amounts
 from rrsets._model.rounding import decimals_for, down, nearest, up
 
 JSON_FORMAT = 1
@@ -174,8 +174,8 @@ class Runs:
         counts: What each cascade took in each world, by the cascade's name.
     """
 
-    misinformed: Ints | Floats
-    counts: Mapping[str, Ints | Floats]
+    misinformed: Amounts
+    counts: Mapping[str, Amounts]
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name!r}: {counts.mean():.1f}" for name, counts in self.counts.items())

@@ -127,6 +127,7 @@ def _ceiling(
     mean, degrees = float(bounds.mean()), len(batches) - 1
     jump = max(largest_world - mean, 0.0) / worlds
     limit = mean + margin(float(bounds.std()) / math.sqrt(degrees), jump, degrees, tail)
+    limit += exposure.covered_range().unseen_chance(worlds) * most
     noise = margin(float(unfitted.std()) / math.sqrt(degrees), 0.0, degrees, TAIL)
     return Ceiling(
         budget, min(limit, most), min(float(unfitted.mean()) - noise, most), worlds, False

@@ -94,8 +94,8 @@ def simulate(
     instance, numbers = instance_of(problem), seeds_of(problem, seeds)
     fresh = report_worlds(worlds, seed)
     with Engine(instance, workers=workers, scheduler=scheduler) as engine:
-        counts = engine.count_cascades(fresh, numbers)
-    counts = np.ascontiguousarray(counts.T, np.int64 if instance.values is None else np.float64)
+        by_world = engine.count_cascades(fresh, numbers)
+    counts = np.ascontiguousarray(by_world.T, np.int64 if instance.values is None else np.float64)
     return Runs(
         misinformed=counts[: instance.n_misinformation].sum(axis=0),
         counts=dict(zip(problem.cascades, counts, strict=True)),

@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
+from rrsets._engine.exposure import Extremes
 from rrsets._model.arrays import Floats
 from rrsets._model.results import Estimate
-
-Extremes = tuple[float, float] | None
-"""The least and the most that one world can give, or None when every world gives the same."""
 
 TAIL = 0.025
 """The chance that a 95% interval misses on one given side."""
 
 
-def estimate(values: Floats, extremes: Extremes, tail: float = TAIL) -> Estimate:
-    """The mean of one value for each world. Each limit fails with a chance of about `tail`."""
+def estimate(values: Floats, extremes: Extremes | None, tail: float = TAIL) -> Estimate:
+    """The mean of one value for each world. Each limit fails with a chance of about `tail`.
+
+    `extremes` is None when every world gives the same.
+    """
     count, least, most = len(values), float(values.min()), float(values.max())
     mean = least if least == most else float(values.mean())
     if extremes is None:
@@ -23,10 +24,13 @@ def estimate(values: Floats, extremes: Extremes, tail: float = TAIL) -> Estimate
     error = float(values.std(ddof=1)) / math.sqrt(count) if least < most else 0.0
     if least == most:
         # A sample without variety doesn't show how far off another world could be.
-        least, most = extremes
+        least, most = extremes.least, extremes.most
     low = mean - margin(error, max(mean - least, 0) / count, count - 1, tail)
     high = mean + margin(error, max(most - mean, 0) / count, count - 1, tail)
-    return Estimate(mean, min(max(low, extremes[0]), mean), max(min(high, extremes[1]), mean))
+    unseen = extremes.unseen_chance(count)
+    low = max(low - unseen * (mean - extremes.least), extremes.least)
+    high = min(high + unseen * (extremes.most - mean), extremes.most)
+    return Estimate(mean, min(low, mean), max(high, mean))
 
 
 def margin(error: float, jump: float, degrees: int, tail: float) -> float:

@@ -82,7 +82,10 @@ class ForwardObjective:
         self._untouched, self._touched = _Credit(coverage, AWARE), _Credit(coverage, ANY)
         self._recent: dict[frozenset[int], Flags] = {}
         self._totals: dict[frozenset[int], float] = {}
-        self._at_first = self._misinformed(())
+        self._counted: frozenset[int] = frozenset()
+        self._seeds_in_set = np.zeros(coverage.sample.n_sets, dtype=np.int32)
+        self._at_first = engine.misinformed_roots(coverage.sample, ())
+        self._remember(frozenset(), self._at_first)
 
     def saved(self, seeds: Seeds) -> float:
         if frozenset(seeds) not in self._totals:
@@ -120,7 +123,7 @@ class ForwardObjective:
         misinformed = self._misinformed(seeds)
         # A priority-aware set speaks for its root as long as no seed is in it. For any other root,
         # whoever is near enough counts.
-        untouched = self._at_first & ~self._coverage.covered(seeds, AWARE)
+        untouched = self._untouched_roots(seeds)
         self._untouched.update(misinformed & untouched)
         self._touched.update(misinformed & ~untouched)
         bounds = self._untouched.totals + self._touched.totals
@@ -128,9 +131,22 @@ class ForwardObjective:
 
     def _misinformed(self, seeds: Seeds) -> Flags:
         key = frozenset(seeds)
-        misinformed = self._recent.pop(key, None)
-        if misinformed is None:
-            misinformed = self._engine.misinformed_roots(self._coverage.sample, seeds)
-            self._totals[key] = float(np.einsum("i,i->", self._weights, misinformed))
+        if key in self._recent:
+            return self._recent[key]
+        if len(self._engine.instance.ranks) == 1:
+            # When all users rank alike, the sets are exact and a simulation would only repeat them.
+            return self._remember(key, self._untouched_roots(seeds))
+        return self._remember(key, self._engine.misinformed_roots(self._coverage.sample, seeds))
+
+    def _untouched_roots(self, seeds: Seeds) -> Flags:
+        """The roots that are misinformed at first, and have no seed in their priority-aware set."""
+        for seed in self._counted.symmetric_difference(seeds):
+            change = -1 if seed in self._counted else 1
+            self._seeds_in_set[self._coverage.sets_of(seed, AWARE)] += change
+        self._counted = frozenset(seeds)
+        return self._at_first & np.logical_not(self._seeds_in_set)
+
+    def _remember(self, key: frozenset[int], misinformed: Flags) -> Flags:
+        self._totals[key] = float(np.einsum("i,i->", self._weights, misinformed))
         self._recent = {**dict(list(self._recent.items())[-3:]), key: misinformed}
         return misinformed

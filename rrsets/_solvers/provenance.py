@@ -14,7 +14,7 @@ def provenance(problem: Problem, **settings: Any) -> dict[str, Any]:
     return {
         "versions": {"rrsets": __version__, "numpy": np.__version__, "numba": numba.__version__},
         **settings,
-        "network": {"users": problem.network.n_users, "edges": problem.network.n_edges},
+        "network": problem.network._reading.to_json(),
         "problem": {
             "cascades": list(problem.cascades),
             "priority": problem._priority_form,

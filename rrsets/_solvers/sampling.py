@@ -49,9 +49,10 @@ def draw_choosing_sample(
 
         covered = coverage.saved(aware.seeds, AWARE)
         exposure = engine.exposure
-        thinned = bool((sample.per_world.roots < sample.per_world.worst).any())
-        alike = exposure.certain and not thinned
-        saving = estimate(covered, None if alike else (0.0, exposure.most_saved))
+        alike = exposure.certain and covered.min() == covered.max()
+        # Thinning can make one world's estimate larger than any true saving.
+        extremes = exposure.covered_range()._replace(most=max(exposure.most_saved, covered.max()))
+        saving = estimate(covered, None if alike else extremes)
         wanted = effort.worlds_wanted(saving, worlds, saving.mean)
         if not alike and exposure.most_saved > 0 and budget > 0:
             size = effort.next_size(wanted, worlds, sample.work / worlds)
@@ -75,7 +76,7 @@ def _design_from_pilot(engine: Engine, stream: Worlds, memory: int) -> Design:
     roots_that_fit = memory / (4 * _PILOT_WORLDS) / (pilot.memory / n_roots)
     roots_per_world = max(min(roots_per_world, roots_that_fit), 1.0)
     # A small outbreak keeps all its roots.
-    stride = costs.worst.mean() / roots_per_world if n_roots > len(costs.roots) else 0.0
+    stride = costs.eligible.mean() / roots_per_world if n_roots > len(costs.roots) else 0.0
     return Design(float(stride), most_roots=float(16 * roots_per_world + 64))
 
 

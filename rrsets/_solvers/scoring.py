@@ -26,7 +26,7 @@ class Scorer:
         self._rows: dict[Campaign, Floats] = {}
 
     def misinformed(self, campaigns: Sequence[Campaign]) -> list[Floats]:
-        """The misinformed in each world. Asking for many campaigns at once keeps the workers full."""
+        """The misinformed in each world. Many campaigns at once keep the workers full."""
         keys = [Campaign(tuple(sorted(c.seeds)), c.positive_wins) for c in campaigns]
         new = [key for key in dict.fromkeys(keys) if key not in self._rows]
         if new:
@@ -46,9 +46,7 @@ class Scorer:
     def gains(self, seeds: Seeds) -> list[Estimate]:
         """What each seed saves on top of those before it."""
         rows = self.misinformed([Campaign(seeds[:length]) for length in range(len(seeds) + 1)])
-        extremes = self._engine.exposure.misinformed_range(seeds)
-        if extremes is not None:
-            extremes = extremes[0] - extremes[1], extremes[1] - extremes[0]
+        extremes = self._engine.exposure.gain_range(seeds)
         return [estimate(fewer - more, extremes) for fewer, more in pairwise(rows)]
 
     def priority_range(self, seeds: Seeds) -> PriorityRange:

@@ -95,7 +95,7 @@ def _attempt(planner: Planner, method: str, budget: int, tail: float) -> _Attemp
     with planner.timing("report"):
         count = worlds_for_report(engine, planner.stream(Purpose.PICK), seeds, planner.effort)
         scorer = Scorer(engine, planner.stream(Purpose.REPORT).part(0, count))
-        certificate = ceiling and certificate_of(scorer.saved(seeds, tail), ceiling)
+        certificate = certificate_of(scorer.saved(seeds, tail), ceiling) if ceiling else None
     return _Attempt(planner, seeds, scorer, ceiling, certificate)
 
 
@@ -104,7 +104,8 @@ def _attempt_until(
 ) -> _Attempt:
     """Start over on four times as many new worlds until the certificate reaches `ratio`."""
     seconds: dict[str, float] = {}
-    for number in range(ROUNDS):
+    number = 0
+    while True:
         finer = accuracy / 2**number
         planner = Planner(engine, budget, accuracy=finer, seed=seed, round_number=number)
         planner.seconds.update(seconds)
@@ -114,10 +115,9 @@ def _attempt_until(
         if attempt.certificate.ratio >= ratio:
             return attempt
         if obstacle := _obstacle(attempt, ratio, last=number == ROUNDS - 1):
-            break
-        seconds = planner.seconds
+            return replace(attempt, shortfall=(f"The ratio {ratio:g} was not reached: {obstacle}",))
+        seconds, number = planner.seconds, number + 1
         del attempt  # The next round needs its memory.
-    return replace(attempt, shortfall=(f"The ratio {ratio:g} was not reached: {obstacle}",))
 
 
 def _obstacle(attempt: _Attempt, ratio: float, *, last: bool) -> str | None:

@@ -1,0 +1,64 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from rrsets._engine.coins import Worlds
+from rrsets._engine.coverage import ANY, Coverage
+from rrsets._engine.prices import cover_bound
+from rrsets._engine.sample import Sample, SetColumns, WorldColumns
+from rrsets._solvers.greedy import greedy
+from rrsets._solvers.objectives import CoverObjective
+
+
+def random_cover(seed, n_users, n_sets):
+    """A max-coverage problem: its matrix of sets by users, its weights, and both as a Coverage."""
+    random = np.random.default_rng(seed)
+    matrix = random.random((n_sets, n_users)) < random.random(n_users) ** 3 * 6 / n_users
+    matrix = matrix[matrix.any(axis=1)]
+    weights = random.choice([1.0, 2.5], len(matrix))
+    members = matrix.nonzero()[1].astype("u4")
+    sizes, labels = matrix.sum(axis=1).astype("u4"), np.zeros(len(members), "u1")
+    per_world = WorldColumns.zeros(1)
+    per_world.sets[0] = len(matrix)
+    sets = SetColumns(np.zeros(len(matrix), "u4"), weights, sizes, members, labels)
+    return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), per_world, sets), n_users)
+
+
+def bound_of(coverage, budget):
+    seeds = greedy(CoverObjective(coverage, ANY), budget).seeds
+    return cover_bound(coverage, seeds, budget, lambda: None)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_users_cover_more_than_the_bound(seed):
+    matrix, weights, coverage = random_cover(seed, 10, 40)
+    budget = seed % 5
+    best = max(weights @ matrix[:, list(c)].any(axis=1) for c in combinations(range(10), budget))
+    assert best - 1e-9 <= bound_of(coverage, budget) <= weights.sum()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_comes_near_the_linear_programme(seed):
+    matrix, weights, coverage = random_cover(seed, 60, 600)
+    n_sets, budget = len(matrix), 2 + seed
+    covered_only_if_chosen = np.hstack([np.eye(n_sets), -1.0 * matrix])
+    within_budget = np.r_[np.zeros(n_sets), np.ones(60)]
+    relaxed = optimize.linprog(
+        -np.r_[weights, np.zeros(60)],
+        A_ub=np.vstack([covered_only_if_chosen, within_budget]),
+        b_ub=np.r_[np.zeros(n_sets), budget],
+        bounds=(0, 1),
+    )
+    assert -relaxed.fun - 1e-6 <= bound_of(coverage, budget) <= -1.01 * relaxed.fun
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_greedy_cover_takes_the_largest_gain_at_each_step(seed):
+    matrix, weights, coverage = random_cover(seed, 30, 200)
+    run = greedy(CoverObjective(coverage, ANY), 30)
+    for step, (user, gain) in enumerate(zip(run.seeds, run.gains, strict=True)):
+        gains = (weights * ~matrix[:, list(run.seeds[:step])].any(axis=1)) @ matrix
+        assert gain == gains[user] == gains.max() > 0
+    assert sum(run.gains) == weights.sum()

@@ -1,0 +1,138 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import rrsets
+from rrsets._engine.coins import Worlds
+from rrsets._engine.coverage import Coverage
+from rrsets._engine.engine import Engine
+from rrsets._engine.sample import AWARE, LOWER, UPPER, Design
+from rrsets._engine.workspace import Campaign
+from tests import exact, twins
+from tests.problems import any_kind_of_problem, network_of, random_problem
+
+EVERY_ROOT = Design(stride=0.0, most_roots=np.inf)
+
+
+def draw(instance, worlds, design=EVERY_ROOT, memory=2**30, workers=1):
+    with Engine(instance, workers=workers) as engine:
+        return engine.sample(worlds, design, memory)
+
+
+def sets_by_world(sample):
+    """{root: {member: label}} for each world."""
+    pairs = list(zip(sample.sets.members.tolist(), sample.sets.labels.tolist(), strict=True))
+    members = [dict(pairs[start:end]) for start, end in pairwise(sample.member_starts)]
+    sets = list(zip(sample.sets.roots.tolist(), members, strict=True))
+    return [dict(sets[start:end]) for start, end in pairwise(sample.set_starts)]
+
+
+def with_label(members, label):
+    return {user for user, own in members.items() if own & label}
+
+
+@pytest.mark.parametrize("seed", range(44))
+def test_the_sets_equal_their_twins(seed):
+    size = {"users": 60, "edges": 260} if seed % 4 < 2 else {"users": 15, "edges": 40}
+    instance = any_kind_of_problem(seed, cascades=2 + seed % 11, **size)._instance
+    candidates = set(np.flatnonzero(instance.candidates).tolist())
+    worlds = Worlds(seed, 7, 5)
+    sample = draw(instance, worlds)
+    aware_only = sets_by_world(draw(instance, worlds, EVERY_ROOT._replace(aware_only=True)))
+
+    for number, live in enumerate(twins.live_worlds(instance.graph, worlds)):
+        sets = sets_by_world(sample)[number]
+        worst, true, best = (
+            twins.misinformed_users(instance, live, (), wins) for wins in (False, None, True)
+        )
+        assert sets.keys() <= worst
+        for root in (user for user in worst if twins.value(instance, user)):
+            members, spare = sets.get(root, {}), twins.labelled_set(instance, live, root)
+            near = spare.keys() & candidates
+            assert members.keys() == near
+            assert with_label(members, LOWER) == {user for user in near if spare[user] > 0}
+            assert with_label(members, UPPER) == (near if root in best else set())
+            chains = twins.chains_to(instance, live, root) if root in true else []
+            allowed = [twins.aware_set(instance, live, chain) & candidates for chain in chains]
+            assert with_label(members, AWARE) in (allowed or [set()])
+            assert set(aware_only[number].get(root, {})) == with_label(members, AWARE)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_coverage_is_the_simulated_bound_in_every_world(seed):
+    instance = any_kind_of_problem(
+        seed, users=60, edges=260, cascades=5, candidates="all"
+    )._instance
+    worlds, seeds = Worlds(seed, 0, 101), (0, 9, 33)
+    sample = draw(instance, worlds)
+    coverage = Coverage(sample, 60)
+    with Engine(instance) as engine:
+        upper, lower = engine.misinformed(worlds, [Campaign(seeds, True), Campaign(seeds, False)])
+    assert np.array_equal(sample.per_world.best - coverage.saved(seeds, UPPER), upper)
+    assert np.array_equal(sample.per_world.worst - coverage.saved(seeds, LOWER), lower)
+
+
+@pytest.mark.parametrize("batch", range(6))
+def test_every_root_that_seeds_save_has_one_of_them_in_its_set(batch):
+    saved_roots = 0
+    for seed in range(100 * batch, 100 * batch + 100):
+        shape = {"users": 6 + seed % 4, "edges": 9 + seed % 11, "cascades": 3 + seed % 5}
+        problem = random_problem(seed, uncertain=0, timed=seed % 3 == 0, candidates="all", **shape)
+        instance, worlds = problem._instance, Worlds(seed, 0, 1)
+        (live,), (sets,) = (
+            twins.live_worlds(instance.graph, worlds),
+            sets_by_world(draw(instance, worlds)),
+        )
+        before = twins.misinformed_users(instance, live)
+        for seeds in exact.seed_sets(instance, 3):
+            for root in before - twins.misinformed_users(instance, live, seeds):
+                assert with_label(sets[root], AWARE) & set(seeds), (seed, seeds, root)
+                saved_roots += 1
+    assert saved_roots > 1000
+
+
+@pytest.mark.parametrize("cascades", [64, 65, 200])
+def test_the_bounds_hold_with_more_cascades_than_a_word_has_bits(cascades):
+    instance = random_problem(
+        4, users=400, edges=1500, cascades=cascades, candidates="all"
+    )._instance
+    worlds, seeds = Worlds(0, 0, 40), tuple(range(0, 400, 9))
+    sample = draw(instance, worlds)
+    coverage = Coverage(sample, 400)
+    with Engine(instance) as engine:
+        campaigns = [Campaign(), Campaign(seeds), Campaign(seeds, True), Campaign(seeds, False)]
+        before, after, upper, lower = engine.misinformed(worlds, campaigns)
+    assert (before - after <= coverage.saved(seeds, AWARE)).all()
+    assert np.array_equal(sample.per_world.best - coverage.saved(seeds, UPPER), upper)
+    assert np.array_equal(sample.per_world.worst - coverage.saved(seeds, LOWER), lower)
+
+
+@pytest.mark.parametrize("design", [Design(2.5, np.inf), Design(0.0, 1.5), Design(30.0, 4.0)])
+@pytest.mark.parametrize("valued", [False, True])
+def test_thinning_keeps_each_root_with_the_chance_that_its_weight_claims(design, valued):
+    values = {user: user % 5 * 1.5 for user in range(13)} if valued else None
+    network = network_of([(user, user + 1) for user in range(12)])
+    instance = rrsets.Problem(network, {"m": [0]}, candidates="all", values=values)._instance
+    sample = draw(instance, Worlds(0, 0, 40_000), design)
+    assert sample.n_sets < 40_000 * 10
+    mean_weights = np.bincount(sample.sets.roots, sample.sets.weights, 13) / 40_000
+    assert mean_weights == pytest.approx([twins.value(instance, u) for u in range(13)], rel=0.1)
+
+
+def test_the_sample_is_the_same_on_any_workers_and_a_memory_limit_keeps_its_first_worlds():
+    instance = random_problem(0, users=90, edges=500)._instance
+    worlds = Worlds(0, 0, 3000)
+    whole = draw(instance, worlds)
+    assert whole.n_sets > 2**15  # More than one call of the kernel holds.
+    for workers in (1, 3):
+        part = draw(instance, worlds, memory=whole.memory // 3, workers=workers)
+        assert 0.32 * whole.memory < part.memory <= whole.memory // 3
+        assert all(map(np.array_equal, part.sets, whole.within(whole.memory // 3).sets))
+
+
+def test_a_world_with_more_members_than_one_call_holds_is_continued():
+    network = network_of([(user, user + 1) for user in range(1500)])
+    instance = rrsets.Problem(network, {"m": [0]})._instance
+    sample = draw(instance, Worlds(0, 0, 2))
+    assert sample.sets.sizes.tolist() == list(range(1, 1501)) * 2

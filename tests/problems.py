@@ -1,0 +1,102 @@
+"""Problems for the tests: random ones, and those that the paper describes."""
+
+import numpy as np
+
+from rrsets import Network, Problem
+
+
+def network_of(edges, users=None):
+    """A network from (source, target) pairs, which are sure, or (source, target, p) triples."""
+    sources, targets, probabilities = zip(*[(*edge, 1.0)[:3] for edge in edges], strict=True)
+    return Network.from_edges(sources, targets, probability=probabilities, users=users)
+
+
+def random_problem(
+    seed, *, users=7, edges=12, cascades=4, uncertain=None, timed=False, valued=False, **options
+):
+    """Users are 0, 1, ... and cascades may share seeds. At most `uncertain` edges have a real coin.
+
+    `timed` draws a delay and a deadline, and `valued` draws values. `options` go to `Problem`.
+    """
+    random = np.random.default_rng(seed)
+    # Low numbers have more edges, so that large networks have rows longer than a vector.
+    pairs = np.array([(u, v) for u in range(users) for v in range(users) if u != v])
+    weights = (1 / (2 + pairs[:, 0]) + 1 / (2 + pairs[:, 1])) ** (1 if users < 20 else 2)
+    pairs = random.choice(pairs, edges, replace=False, p=weights / weights.sum())
+    probabilities = random.choice([0, 0.05, 0.2, 0.5, 0.8, 1], edges, p=[0.04] + [0.192] * 5)
+    probabilities[edges if uncertain is None else uncertain :] = 1
+    network = Network.from_edges(*pairs.T, probability=probabilities, users=range(users))
+
+    def seeds():
+        return random.choice(users, random.integers(1, 3), replace=False).tolist()
+
+    n_misinformation = int(random.integers(1, cascades))
+    drawn = {
+        "misinformation": {f"m{i}": seeds() for i in range(n_misinformation)},
+        "positive": {f"p{i}": seeds() for i in range(cascades - 1 - n_misinformation)},
+        "priority": "random",
+        "candidates": ["all", "unseeded"][random.integers(2)],
+        "seed": seed,
+    }
+    if timed:
+        drawn |= {"delay": int(random.integers(3)), "deadline": random.choice([None, 1, 2, 3])}
+    if valued:
+        drawn["values"] = dict(enumerate(random.choice([0, 0.25, 1, 3, 40], users)))
+    return Problem(network, **drawn | options)
+
+
+def any_kind_of_problem(seed, **options):
+    """A random problem. Half of them have a delay and a deadline, and a third have values."""
+    return random_problem(seed, timed=seed % 2 == 1, valued=seed % 3 == 2, **options)
+
+
+def example_3():
+    """A network with the values of the paper's Example 3, where seeding v2 or v4 does harm.
+
+    Either seed takes v3 from P1, and the new campaign then loses v5, which P1 would have won.
+    """
+    edges = [("v1", "v3"), ("v2", "v3"), ("v4", "v3"), ("v3", "v5"), ("v7", "v6"), ("v6", "v5")]
+    priority = {"table": {"v5": {"P1": 3, "M1": 2, "new": 1}}, "order": ["M1", "new", "P1"]}
+    return Problem(
+        network_of(edges),
+        {"M1": ["v7"]},
+        positive={"P1": ["v1"]},
+        priority=priority,
+        candidates="all",
+    )
+
+
+def partial_set_cover(seed):
+    """A random ±PSC instance as the paper's gadget: (problem, the cost of a choice of subsets)."""
+    random = np.random.default_rng(seed)
+    wanted = {f"x{i}" for i in range(random.integers(1, 6))}
+    unwanted = {f"y{i}" for i in range(random.integers(1, 5))}
+    elements = sorted(wanted | unwanted)
+    subsets = {f"φ{i}": [e for e in elements if random.random() < 0.4] for i in range(4)}
+
+    edges = [("b1", "c")] + [("b2", x) for x in sorted(wanted)]
+    for y in sorted(unwanted):
+        edges += [("a", y), (y, f"z{y}"), ("c", f"z{y}")]
+    edges += [(name, element) for name, subset in subsets.items() for element in subset]
+    # The order gives the new campaign each x, which the reduction needs, and each y.
+    table = {f"z{y}": {"P1": 3, "M1": 2, "new": 1} for y in unwanted}
+    problem = Problem(
+        network_of(edges, users=list(subsets)),
+        {"M1": ["b1", "b2"]},
+        positive={"P1": ["a"]},
+        priority={"table": table, "order": ["new", "M1", "P1"]},
+        candidates=list(subsets),
+    )
+
+    def cost(chosen):
+        covered = {element for name in chosen for element in subsets[name]}
+        return len(wanted - covered) + len(unwanted & covered)
+
+    return problem, cost
+
+
+def rare_outbreak(probability, audience, **options):
+    """A rumour that reaches a large audience only through one unlikely edge to "gate"."""
+    edges = [("source", "gate", probability), ("source", "friend", 0.5)]
+    edges += [("gate", f"fan{i}") for i in range(audience)]
+    return Problem(network_of(edges), {"rumour": ["source"]}, **options)

@@ -1,0 +1,117 @@
+"""Certificates and intervals against the truth, on problems small enough to know it."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import rrsets
+from rrsets._engine.exposure import Extremes
+from rrsets._model.results import Estimate
+from rrsets._solvers.intervals import estimate
+from tests import exact
+from tests.problems import any_kind_of_problem, network_of, rare_outbreak
+
+ROUNDING = 1e-9
+NO_RARE_EDGES = np.zeros(33)
+
+
+def covers(interval, truth):
+    return interval.low - ROUNDING <= truth <= interval.high + ROUNDING
+
+
+def overclaims(plan, saving, best):
+    certificate = plan.certificate
+    return best > certificate.max_saved + ROUNDING or saving < certificate.ratio * best - ROUNDING
+
+
+def assert_fail_at_most_5_percent(failures):
+    assert stats.binomtest(sum(failures), len(failures), 0.05, alternative="greater").pvalue > 0.01
+
+
+def test_on_300_tiny_problems_the_certificate_and_the_intervals_keep_their_word():
+    failed = {"certificate": [], "before": [], "after": [], "saved": [], "best": [], "worst": []}
+    ratios, shares_of_best = [], []
+    for seed in range(300):
+        problem = any_kind_of_problem(seed, cascades=2 + seed % 4, uncertain=5)
+        instance, budget = problem._instance, 1 + seed // 3 % 3
+        plan = rrsets.solve(problem, budget, accuracy=0.05, seed=seed, workers=1)
+        seeds = tuple(sorted(plan.seeds))
+        saving, best = exact.saved(instance, seeds), exact.best_saving(instance, budget)
+        assert saving >= -ROUNDING
+        failed["certificate"].append(overclaims(plan, saving, best))
+        for name, interval, truth in [
+            ("before", plan.before, exact.misinformed(instance)),
+            ("after", plan.after, exact.misinformed(instance, seeds)),
+            ("saved", plan.saved, saving),
+            ("best", plan.priority_range.best, exact.misinformed(instance, seeds, True)),
+            ("worst", plan.priority_range.worst, exact.misinformed(instance, seeds, False)),
+        ]:
+            if interval.low < interval.high:
+                failed[name].append(not covers(interval, truth))
+            else:
+                assert covers(interval, truth)
+        if best > ROUNDING:
+            ratios.append(plan.certificate.ratio)
+            shares_of_best.append(saving / best)
+    for failures in failed.values():
+        assert_fail_at_most_5_percent(failures)
+    # Saying nothing would be calibrated too.
+    assert sum(failed["after"]) > 0
+    assert np.median(ratios) > 0.93
+    assert np.mean(shares_of_best) > 0.99
+
+
+@pytest.mark.parametrize("accuracy", [0.07, 0.2])
+def test_a_rare_outbreak_in_front_of_a_large_audience(accuracy):
+    problem = rare_outbreak(0.001, 2000)
+    truth = {"gate": 2.001, "friend": 0.5}
+    certificate, interval = [], []
+    for seed in range(60):
+        plan = rrsets.solve(problem, 1, accuracy=accuracy, seed=seed, workers=1)
+        saving = truth.get(plan.seeds[0], 0.001)
+        certificate.append(overclaims(plan, saving, truth["gate"]))
+        interval.append(not covers(plan.before, 3.501))
+    assert_fail_at_most_5_percent(certificate)
+    assert_fail_at_most_5_percent(interval)
+
+
+@pytest.mark.parametrize("worlds", [100, 1000, 10_000])
+def test_intervals_cover_a_rare_saving_from_any_number_of_worlds(worlds):
+    problem = rare_outbreak(0.001, 500)
+    outcomes = [
+        rrsets.evaluate(problem, ["gate"], worlds=worlds, seed=s, workers=1) for s in range(200)
+    ]
+    assert_fail_at_most_5_percent([not covers(outcome.saved, 0.501) for outcome in outcomes])
+    assert_fail_at_most_5_percent([not covers(outcome.before, 2.001) for outcome in outcomes])
+
+
+def test_a_sample_that_saw_no_outbreak_does_not_claim_that_there_is_nothing_to_save():
+    edges = [("source", "gate", 1e-8)] + [("gate", fan) for fan in range(1000)]
+    plan = rrsets.solve(rrsets.Problem(network_of(edges), {"m": ["source"]}), 1, accuracy=0.05)
+    assert plan.saved.mean == 0
+    assert 1001e-8 <= plan.certificate.max_saved < 1
+    assert plan.certificate.ratio == 0
+    assert covers(plan.before, 1 + 1001e-8)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_sure_edges_give_exact_figures(seed):
+    problem = any_kind_of_problem(seed, uncertain=0)
+    plan = rrsets.solve(problem, 2, workers=1)
+    saving = exact.saved(problem._instance, plan.seeds)
+    assert plan.saved == Estimate(saving, saving, saving)
+    assert not overclaims(plan, saving, exact.best_saving(problem._instance, 2))
+
+
+def test_with_plenty_of_variety_the_interval_is_the_usual_one():
+    values = np.random.default_rng(0).normal(50, 4, 10_000)
+    found = estimate(values, Extremes(0, 100, NO_RARE_EDGES))
+    usual = stats.t.interval(0.95, 9999, values.mean(), stats.sem(values))
+    assert (found.low, found.high) == pytest.approx(usual, abs=0.005)
+
+
+@pytest.mark.parametrize("events", [0, 1, 5])
+def test_with_few_events_its_upper_limit_is_wilsons(events):
+    found = estimate(np.r_[np.ones(events), np.zeros(5000 - events)], Extremes(0, 1, NO_RARE_EDGES))
+    wilson = stats.binomtest(events, 5000).proportion_ci(method="wilson")
+    assert found.high == pytest.approx(wilson.high, rel=0.01)

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+
+import rrsets
+from rrsets._engine.coins import Worlds
+from rrsets._engine.coverage import Coverage
+from rrsets._engine.engine import Engine
+from rrsets._engine.sample import Design
+from rrsets._solvers.greedy import GreedyRun, greedy
+from rrsets._solvers.objectives import ForwardObjective
+from rrsets._solvers.swaps import swapped, without_idle
+from tests import twins
+from tests.problems import any_kind_of_problem, example_3, network_of
+
+
+def objective_on(engine, worlds):
+    sample = engine.sample(worlds, Design(0.0, np.inf), 2**30)
+    return ForwardObjective(engine, Coverage(sample, engine.instance.graph.n_users))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pruned_greedy_takes_what_trying_every_candidate_would(seed):
+    shape = {"users": 14, "edges": 40, "cascades": 3 + seed % 4}
+    problem = any_kind_of_problem(seed, **shape)
+    if seed % 4 == 0:
+        order = np.random.default_rng(seed).permutation(problem.cascades).tolist()
+        problem = any_kind_of_problem(seed, priority={"order": order}, **shape)
+    instance, worlds = problem._instance, Worlds(seed, 0, 9)
+    live_worlds = twins.live_worlds(instance.graph, worlds)
+
+    def misinformed(seeds):
+        return sum(twins.misinformed(instance, live, seeds) for live in live_worlds)
+
+    with Engine(instance, workers=1) as engine:
+        objective = objective_on(engine, worlds)
+        run = greedy(objective, 5)
+        for step in range(min(len(run.seeds) + 1, 5)):
+            seeds = run.seeds[:step]
+            others = set(np.flatnonzero(instance.candidates).tolist()) - set(seeds)
+            gains = {user: misinformed(seeds) - misinformed((*seeds, user)) for user in others}
+            bounds = objective.gain_bounds(seeds)
+            assert all(gain <= bounds[user] for user, gain in gains.items())
+            if step < len(run.seeds):
+                assert run.gains[step] == gains[run.seeds[step]] == max(gains.values())
+            else:
+                assert max(gains.values(), default=0) <= 0
+
+
+def test_the_best_prefix_may_be_shorter_than_the_budget_or_pass_through_a_loss():
+    run = GreedyRun(seeds=(7, 8, 9, 10, 11), gains=(3.0, -1.0, 2.0, 0.0, -5.0))
+    assert [run.best_prefix(k) for k in (0, 1, 2, 3, 5)] == [(), (7,), (7,), (7, 8, 9), (7, 8, 9)]
+
+
+def test_greedy_finds_two_seeds_that_save_nobody_alone():
+    # The audience is safe only if both gates fall, and the gates themselves count for nothing.
+    edges = [("source", "left"), ("source", "right"), ("left", "fan"), ("right", "fan")]
+    edges += [("x", "left"), ("y", "right")]
+    priority = {"table": {"fan": {"m": 2, "new": 1}}, "order": ["new", "m"]}
+    problem = rrsets.Problem(
+        network_of(edges),
+        {"m": ["source"]},
+        priority=priority,
+        candidates=["x", "y"],
+        values={"left": 0, "right": 0},
+    )
+    assert rrsets.solve(problem, 1, method="greedy").seeds == []
+    plan = rrsets.solve(problem, 2, method="greedy")
+    assert (sorted(plan.seeds), plan.saved.mean) == (["x", "y"], 1)
+
+
+def overlapping_audiences():
+    """Greedy takes "middle" first, although "left" and "right" together reach everyone."""
+    audiences = {"left": range(5), "right": range(5, 10), "middle": range(2, 8)}
+    edges = [(name, fan) for name, fans in audiences.items() for fan in fans]
+    edges += [("source", fan) for fan in range(10)]
+    return rrsets.Problem(
+        network_of(edges), {"m": ["source"]}, priority="p_dominant", candidates=list(audiences)
+    )
+
+
+def test_a_swap_takes_back_the_seed_that_greedy_regrets():
+    assert rrsets.solve(overlapping_audiences(), 2, method="sandwich").saved.mean == 8
+    plan = rrsets.solve(overlapping_audiences(), 2)
+    assert (sorted(plan.seeds), plan.saved.mean) == (["left", "right"], 10)
+    assert plan.certificate.ratio == 1
+
+
+def test_a_seed_that_later_ones_make_idle_is_left_out():
+    assert len(rrsets.solve(overlapping_audiences(), 3, method="sandwich").seeds) == 3
+    assert sorted(rrsets.solve(overlapping_audiences(), 3).seeds) == ["left", "right"]
+
+
+def test_a_harmful_seed_is_swapped_or_dropped():
+    problem = example_3()
+    v2, v7 = problem.network._index.distinct_numbers(["v2", "v7"], "seeds")
+    with Engine(problem._instance) as engine:
+        objective = objective_on(engine, Worlds(0, 0, 4))
+        assert without_idle(objective, (v2,)) == ()
+        assert objective.saved(swapped(objective, (v2,), least_gain=0.0)) > 0
+        assert objective.saved((v7,)) == 0  # The rumour outranks the campaign at its own source.
