@@ -2,7 +2,7 @@
 
 MOST_UNPACKED_BYTES = 64 * 2**30
 MOST_EXPANSION = 250  # Unpacked bytes for each packed byte...
-EXPANSION_ALLOWANCE = 32 * 2**20  # ...beyond this many.
+EXPANSION_ALLOWANCE = 8 * 2**20  # ...beyond this many.
 LONGEST_LINE = 2**20  # bytes
 LONGEST_TAG = 16 * 2**20  # bytes
 MOST_COLUMNS = 16_384

@@ -43,6 +43,11 @@ def read_users(
     _check_no_users_above(table, index)
     if not users:
         raise RRSetsError(f"{table.name} names no users. Put one on each line.")
+    if table.layout.header is None and options.header is None and _names_users(users[0]):
+        warnings.append(
+            f"{table.locate(0)} is read as the user {users[0]!r}. "
+            "If it is a header, set the option header to true."
+        )
     warnings += table.warnings()
     return users
 
@@ -98,9 +103,13 @@ def read_priorities(
     return PriorityTable(users, list(cascades), scores)
 
 
+def _names_users(cell: str) -> bool:
+    return any(pattern.fullmatch(folded(cell)) for pattern in _USER_NAMES)
+
+
 def _is_header(cells: Sequence[str], index: UserIndex) -> bool:
     """A lone "user" is no header if the network has a user of that name, and nor is "user,3"."""
-    names = [cell for cell in cells if any(p.fullmatch(folded(cell)) for p in _USER_NAMES)]
+    names = [cell for cell in cells if _names_users(cell)]
     has_more_names = sum(cell[:1].isalpha() for cell in cells) > 1
     return bool(names) and (has_more_names or index.find(names[0]) is None)
 

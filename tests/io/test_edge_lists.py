@@ -81,6 +81,8 @@ def test_a_likely_reading_comes_with_a_warning(read, text, warning):
     ("text", "warning"),
     [
         ("Von,Nach\na,b\nb,c\n", "If it is a header, set the option header"),
+        ("3 2\n2 1\n1 0\n", "line 1 is read as the numbers of users and edges"),
+        ("a,b,0,5\nb,c,0,25\n", "one number with a decimal comma"),
         ("a,b\nb,A\n", "line 2: 'A' and 'a' are read as two users"),
         ("a,b\nb,@a\n", "'@a' and 'a' are read as two users"),
         ("1,2.0\n2,1.0\n", "'2' and '2.0' are read as two users"),
@@ -122,7 +124,13 @@ def test_doubtful_content_is_pointed_out(read, text, warning):
         ("source_id,source_name,target_id\n1,a,2\n", "several columns may hold the users"),
         ("source,target,p,p\na,b,0.5,0.2\n", "two columns are named 'p'"),
         ("0,a,b\n1,b,c\n", "column 3 seems to hold users too"),
-        ("a,0.5\nb,0.25\n", "column 2 holds numbers such as 0.5"),
+        ("a,0.5\nb,0.25\n", "column 2 holds cells such as '0.5'"),
+        ("1 -> 2\n2 -> 3\n", "column 2 holds cells such as '->'"),
+        ("(1, 2)\n(2, 3)\n", "Delete the brackets"),
+        ("a,b,x|y\nb,c,x|z\n", "every source holds another separator"),
+        ("source,target\n1,2,5\n2,3,7\n", "line 2 has 3 cells"),
+        ("Id,Label\n1,ann\n2,ben\n", "a table of nodes"),
+        ("source,target,type\n" + "a,b,directed\n" * 600 + "a,b,x\n", "602: 'x' is no direction"),
         ("a,b\nsource,target\nb,c\n", "Move the header to the top"),
         ("source target\nsource a\na target\n", "Set the option header"),
         ("3 2\n1 2\n2 3\n", "may be an edge, or the numbers of users and edges"),
@@ -205,8 +213,11 @@ def test_a_comment_can_declare_the_network_undirected(read, comment):
     assert set(edges_of(read(f"{comment}\n1 2\n"))) == {("1", "2"), ("2", "1")}
 
 
-def test_gephi_declares_a_direction_for_each_row(read):
-    network = read("Source,Target,Type\na,b,Directed\nb,c,Undirected\n")
+@pytest.mark.parametrize(
+    "words", [("Type", "Directed", "Undirected"), ("directed", "TRUE", "FALSE")]
+)
+def test_a_column_can_declare_a_direction_for_each_row(read, words):
+    network = read("Source,Target,{}\na,b,{}\nb,c,{}\n".format(*words))
     assert set(edges_of(network)) == {("a", "b"), ("b", "c"), ("c", "b")}
     assert network._reading.direction == "mixed"
 

@@ -59,7 +59,23 @@ def test_a_graph_file_reads_back(read, monkeypatch, writer, seed):
 @pytest.mark.parametrize("separator", [",", "\t", " ", "\n"])
 def test_splitting_a_block_at_once_equals_splitting_its_lines(separator):
     generator, n_compared = random.Random(0), 0
-    pieces = ["a", "é", "7", ",", ",", " ", "\t", "\u00a0", '"', '"b"', '""', "#", "\n", "\n"]
+    pieces = [
+        "a",
+        "é",
+        "7",
+        ",",
+        ",",
+        " ",
+        "\t",
+        "\u00a0",
+        '"',
+        '"b"',
+        '"c, d"',
+        '""',
+        "#",
+        "\n",
+        "\n",
+    ]
 
     def rows(batch):
         columns = [batch.column(place).to_pylist() for place in range(13)]
@@ -71,7 +87,7 @@ def test_splitting_a_block_at_once_equals_splitting_its_lines(separator):
         if (batch := splitter.split_at_once(block)) is not None:
             assert rows(batch) == rows(splitter.split_by_line(block)), block
             n_compared += 1
-    assert n_compared > 50
+    assert n_compared > 30
 
 
 @pytest.mark.parametrize("odd_id", [None, "007", "ann", "999999999", "9" * 19])

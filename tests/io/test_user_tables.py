@@ -43,6 +43,14 @@ def test_forms_of_a_list(read_with, content):
     assert read_with(read_users, content) == ["ann", "Zoë"]
 
 
+def test_a_first_line_that_is_both_a_user_and_a_header_gets_a_warning(write, read_with):
+    warnings = []
+    with open_input(write("name\nann\n")) as file:
+        assert read_users(file, INDEX, TableOptions(), warnings) == ["name", "ann"]
+    assert "line 1 is read as the user 'name'" in warnings[0]
+    assert read_with(read_users, "name\nann\n", header=True) == ["ann"]
+
+
 def test_a_list_keeps_awkward_ids(read_with):
     users = ["name", "Lee, Cy", "#tag", "007"]
     assert read_with(read_users, "\n".join(users)) == users

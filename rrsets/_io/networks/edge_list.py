@@ -23,6 +23,13 @@ from rrsets._model.probability import Activity, Rule
 from rrsets._model.rows import EdgeRows
 
 _ATTRIBUTE_KEY = re.compile(r"""[{,] ?['"]([^'"]+)['"]:""")
+# By the name of a column and the word in it. "type" is Gephi's.
+_IS_UNDIRECTED = {
+    ("type", "directed"): False,
+    ("type", "undirected"): True,
+    ("directed", "true"): False,
+    ("directed", "false"): True,
+}
 _TIMESTAMP = re.compile(r"\d{9,}(\.\d*)?")  # Seconds since 1970. No count is this large.
 
 
@@ -35,7 +42,7 @@ class _Columns:
     target: int
     number: int | None
     holds_probabilities: bool
-    direction: int | None  # Gephi's column "Type".
+    direction: int | None
 
     def label(self, place: int) -> str:
         return self.names[place] or str(place + 1)
@@ -62,6 +69,7 @@ def read_edge_list(table: Table, rule: Rule | None, options: NetworkOptions) -> 
             table.name, first, ids, rows.sources, rows.targets
         ):
             counts = first
+            warnings += preamble.doubts_about_counts(table.name, first)
             ids, rows = _without_first_row(ids, rows)
         elif options.header is None:
             warnings += _doubts_about_first_row(ids, rows)
@@ -98,8 +106,8 @@ def _choose_columns(
     direction = None
     for place in others:
         cells = layout.column(place)
-        is_direction = cells and {cell.casefold() for cell in cells} <= {"directed", "undirected"}
-        if is_direction and folded(names[place]) in ("type", "direction"):
+        words = {(folded(names[place]), cell.casefold()) for cell in cells}
+        if words and words <= _IS_UNDIRECTED.keys():
             direction = place
         elif (
             rule is None and not holds_probabilities and place != number and holds_fractions(cells)
@@ -135,8 +143,7 @@ def _read_rows(table: Table, columns: _Columns, rule: Rule | None) -> tuple[pa.A
         elif columns.number is not None:
             reader.add(batch.column(columns.number))
         if columns.direction is not None:
-            kinds = pc.utf8_lower(batch.column(columns.direction))
-            undirected.append(flags(pc.equal(kinds, "undirected")))
+            undirected.append(_undirected_rows(table, batch, columns.direction))
     ids, sources, targets = numbering.finish()
     del numbering
 
@@ -162,6 +169,20 @@ def _read_rows(table: Table, columns: _Columns, rule: Rule | None) -> tuple[pa.A
     )
     by_row = np.concatenate(undirected) if undirected else None
     return ids, EdgeRows(origin, (), sources, targets, table.locate, numbers, by_row)
+
+
+def _undirected_rows(table: Table, batch: Batch, place: int) -> Flags:
+    name, cells = folded(table.names[place]), pc.utf8_lower(batch.column(place)).dictionary_encode()
+    words = cells.dictionary.to_pylist()
+    codes = cells.indices.to_numpy()
+    for code, word in enumerate(words):
+        if word and (name, word) not in _IS_UNDIRECTED:
+            known = " or ".join(other for column, other in _IS_UNDIRECTED if column == name)
+            line = batch.lines[(codes == code).argmax()]
+            raise RRSetsError(
+                f"{table.name}, line {line}: {word!r} is no direction. Write {known}."
+            )
+    return np.isin(codes, [k for k, word in enumerate(words) if _IS_UNDIRECTED.get((name, word))])
 
 
 def _from_percentages(table: Table, label: str, values: Floats) -> Floats:

@@ -44,7 +44,7 @@ def find_ends(
         for choice in (options.source, options.target)
     )
     if source is None and target is None:
-        source, target = _by_name(names) or _by_position(layout, names, warnings)
+        source, target = _by_name(names) or _by_position(layout, names, options, warnings)
     elif source is None:
         source = _other_end(layout, names, _ANY_PAIR[0], target)
     elif target is None:
@@ -95,18 +95,24 @@ def _user_columns(layout: Layout, names: Sequence[str]) -> list[int]:
     ]
 
 
-def _by_position(layout: Layout, names: Sequence[str], warnings: list[str]) -> tuple[int, int]:
+def _by_position(
+    layout: Layout, names: Sequence[str], options: NetworkOptions, warnings: list[str]
+) -> tuple[int, int]:
     _refuse_matrix(layout)
     places = _user_columns(layout, names) if layout.header else filled_columns(layout)
-    if len(places) < 2:
+    if len(places) < 2 or not all(layout.column(place) for place in places[:2]):
         raise RRSetsError(
             "an edge needs two columns of users, but there are fewer. If the cells are separated "
             "in an unusual way, set the option separator. If whole lines are quoted, unquote them."
         )
     source, target, *others = places
     if layout.header is None:
-        _check_unnamed(layout, places, warnings)
+        _check_unnamed_users(layout, source, target, options)
+        if others and not layout.has_attributes:
+            _check_unnamed_others(layout, places, warnings)
         return source, target
+    if [folded(names[source]), folded(names[target])] == ["id", "label"]:
+        raise RRSetsError("this is a table of nodes. Name the table of edges that goes with it.")
     # Beside two columns of names, a column of numbers holds no users.
     are_numbers = [all(map(is_number, layout.column(place))) for place in places]
     if others and (any(are_numbers[:2]) or not all(are_numbers[2:])):
@@ -124,15 +130,25 @@ def _by_position(layout: Layout, names: Sequence[str], warnings: list[str]) -> t
     return source, target
 
 
-def _check_unnamed(layout: Layout, places: list[int], warnings: list[str]) -> None:
-    for place in places[:2]:
-        if holds_fractions(layout.column(place)):
+def _check_unnamed_users(layout: Layout, source: int, target: int, options: NetworkOptions) -> None:
+    for place in source, target:
+        cells = layout.column(place)
+        if holds_fractions(cells) or all(re.fullmatch("<?[-=]+>?|→", cell) for cell in cells):
             raise RRSetsError(
-                f"column {place + 1} holds numbers such as {layout.column(place)[0]}, not users. "
+                f"column {place + 1} holds cells such as {cells[0]!r}, not users. "
                 f"{_NAME_THEM} If the cells are split wrongly, set the option separator."
             )
-    if layout.has_attributes or len(places) < 3:
-        return
+    sources = layout.column(source)
+    if all(re.fullmatch(r"[(\[][^)\]]*", cell) for cell in sources):
+        raise RRSetsError(f"the rows are in brackets, as in {sources[0]!r}. Delete the brackets.")
+    if options.separator is None and all(re.search(r"\S[,;|]\S", cell) for cell in sources):
+        raise RRSetsError(
+            f"every source holds another separator, as {sources[0]!r} does. "
+            "Set the option separator to the one that is meant."
+        )
+
+
+def _check_unnamed_others(layout: Layout, places: list[int], warnings: list[str]) -> None:
     first, second, third = (layout.column(place) for place in places[:3])
     shares_users = not set(second).isdisjoint(third) and not any(map(is_number, third))
     is_lopsided = all(map(is_number, first)) and not any(map(is_number, second + third))
@@ -146,6 +162,10 @@ def _check_unnamed(layout: Layout, places: list[int], warnings: list[str]) -> No
         warnings.append(
             f"column {places[0] + 1} is read as the source, but it may just number the rows. "
             "If so, set the options source and target."
+        )
+    elif layout.separator == "," and len(places) == 4 and {"0"} <= set(third) <= {"0", "1"}:
+        warnings.append(
+            "columns 3 and 4 may be one number with a decimal comma. If so, write it with a point."
         )
     elif layout.separator == WHITESPACE and all(cell[0].isalpha() for cell in third):
         warnings.append(

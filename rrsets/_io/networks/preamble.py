@@ -104,6 +104,16 @@ def first_row_is_counts(
     return bool(is_cut_short and within and (is_self_loop or not is_used[targets[0]]))
 
 
+def doubts_about_counts(name: str, counts: Counts) -> list[str]:
+    """The first edge of a path or a tiny network can pass for its counts by chance."""
+    if (counts.edges or 0) > max(counts.users or 0, _LEAST_ROWS_OF_A_CUT_FILE):
+        return []
+    return [
+        f"{name}, line {counts.line} is read as the numbers of users and edges. "
+        "If it is an edge, set the option header to false."
+    ]
+
+
 def check_implied_users(where: str, n_claimed: int, n_mentioned: int) -> None:
     """Refuse to make millions of users on the word of a header."""
     if n_claimed - n_mentioned > limits.MOST_IMPLIED_USERS:

@@ -13,6 +13,7 @@ from rrsets._io.options import SEPARATOR_NAMES, WHITESPACE
 from rrsets._io.tables.cells import (
     COMMENT_MARKS,
     PADDING,
+    WHOLE_LINE,
     OpenQuoteError,
     Row,
     is_comment,
@@ -25,6 +26,7 @@ from rrsets._model.arrays import Flags, Ints
 from rrsets._model.errors import RRSetsError
 
 _MOST_LINES_IN_A_ROW = 200
+_HIDDEN = "\0"  # Stands in for a separator inside quotes. No text holds it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +77,13 @@ class Splitter:
             raise self._open_quote_error()
 
     def split_at_once(self, block: Block) -> Batch | None:
-        """None if the block has comments, or quotes that do more than wrap a whole cell."""
+        """None if the block has comments, stray quotes or a line break inside a cell."""
         data, separator = block.data, self._layout.separator
         if self._open_row:
             return None
+        has_quotes = b'"' in data and not self._layout.has_attributes
+        if has_quotes and separator != WHOLE_LINE:
+            data = _with_quoted_separators_hidden(data, separator)
         is_ascii = data.isascii()
         ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
         offsets = np.append(0, ends).astype(np.int32)
@@ -93,10 +98,10 @@ class Splitter:
             cells = _trimmed(cells, is_ascii)
         if (b"#" in data or b"%" in data) and self._may_have_comments(lines, cells):
             return None
-        if b'"' in data and not self._layout.has_attributes:
-            cells = _unwrapped(cells)
-        if cells is None:
+        if has_quotes and (cells := _unquoted(cells)) is None:
             return None
+        if _HIDDEN.encode() in data:
+            cells = pc.replace_substring(cells, _HIDDEN, separator)
         return Batch(cells, bounds[:-1], np.diff(bounds), block.first_line + np.arange(len(ends)))
 
     def split_by_line(self, block: Block) -> Batch:
@@ -170,14 +175,19 @@ def _trimmed(texts: pa.StringArray, is_ascii: bool) -> pa.StringArray:
     return pc.ascii_trim_whitespace(texts) if is_ascii else pc.utf8_trim(texts, PADDING)
 
 
-def _unwrapped(cells: pa.StringArray) -> pa.StringArray | None:
-    """The cells without their quotes, if each has either none or one at each end."""
-    bare = pc.ascii_trim(cells, '"')
-    n_quotes = pc.binary_length(cells).to_numpy() - pc.binary_length(bare).to_numpy()
-    wrapped = flags(pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"')))
-    if (n_quotes != 2 * wrapped).any() or pc.any(pc.match_substring(bare, '"')).as_py():
+def _with_quoted_separators_hidden(data: bytes, separator: str) -> bytes:
+    text = np.frombuffer(data, np.uint8).copy()
+    is_quoted = np.logical_xor.accumulate(text == ord('"'))
+    text[is_quoted & (text == ord(separator))] = ord(_HIDDEN)
+    return text.tobytes()
+
+
+def _unquoted(cells: pa.StringArray) -> pa.StringArray | None:
+    """The cells without their quotes, if each has none or is quoted as CSV prescribes."""
+    if not pc.all(pc.match_substring_regex(cells, r'^([^"]*|"([^"]|"")*")$')).as_py():
         return None
-    return bare
+    inner = pc.binary_slice(cells.view(pa.binary()), 1, -1).view(pa.string())
+    return pc.if_else(pc.starts_with(cells, '"'), pc.replace_substring(inner, '""', '"'), cells)
 
 
 def flags(mask: pa.BooleanArray) -> Flags:

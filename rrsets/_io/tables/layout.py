@@ -101,22 +101,21 @@ def _under_known_header(
             if below and _RULE.fullmatch(below[0][1]):
                 number, below = below[0][0], below[1:]
             rows = _rows(below, separator)
-            if not _fits(header, rows, separator):
+            has_row_names = _has_row_names(header, rows, body)
+            if not has_row_names and not _fits(header, rows, separator):
                 continue
             titles = _rows(body[:place], separator)
             if not options.header and _is_also_data(name, header, [*titles, *rows]):
                 return None
             _check_no_rows_above(name, header, titles, rows)
-            names = header.cells
-            if _has_row_names(header, rows):
-                names = ["", *names]
+            names = ["", *header.cells] if has_row_names else header.cells
             return Layout(separator, tuple(names), number + 1, rows, header, tuple(titles))
     return None
 
 
 def _fits(header: Row, rows: list[Row], separator: str) -> bool:
     """Whether the rows split as the header does. A title may hold a header's words by chance."""
-    if not rows or _has_row_names(header, rows):
+    if not rows:
         return True
     if separator == WHITESPACE:
         return len(header.cells) in _widths(rows)
@@ -147,12 +146,14 @@ def _check_no_rows_above(name: str, header: Row, titles: list[Row], rows: list[R
         )
 
 
-def _has_row_names(header: Row, rows: list[Row]) -> bool:
+def _has_row_names(header: Row, rows: list[Row], body: list[Line]) -> bool:
     """R's write.table puts the row's number first, and gives that column no name."""
-    firsts = [row.cells[0] for row in rows]
     if set(_widths(rows)) != {len(header.cells) + 1} or not any(row.cells[-1] for row in rows):
         return False
-    return counts_rows(firsts) and not any(map(is_number, header.cells))
+    if not counts_rows([row.cells[0] for row in rows]) or any(map(is_number, header.cells)):
+        return False
+    # Unquoted among other numbers, the row's number may as well be a source.
+    return dict(body)[rows[0].line].startswith('"') or not is_number(rows[0].cells[1])
 
 
 def _without_header(body: list[Line], separator: str | None) -> Layout:
@@ -175,7 +176,7 @@ def _without_header(body: list[Line], separator: str | None) -> Layout:
         if len(titles) == len(rows):
             titles = []
     layout = _from_rows(separator, rows[len(titles) :], width)
-    if titles and _has_row_names(titles[-1], layout.sample):
+    if titles and _has_row_names(titles[-1], layout.sample, body):
         header = titles.pop()
         layout = replace(layout, names=("", *header.cells), header=header)
     titles = [row for row in titles if not row.cells[0].startswith(COMMENT_MARKS)]
