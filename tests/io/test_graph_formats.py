@@ -90,6 +90,11 @@ def test_xml_is_decoded_as_it_declares(read):
     assert read(text.encode("koi8-r")).users == ("Мария",)
 
 
+def test_one_long_line_of_xml_is_read_but_one_endless_tag_is_not(read, refusal):
+    assert read(graphml(f"<desc>{'x' * 1000}</desc>" * 3000 + '<node id="a"/>')).users == ("a",)
+    assert "a tag passes the limit" in refusal('<graphml id="' + "x" * 20 * 2**20)
+
+
 @pytest.mark.parametrize("dense", [False, True])
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_matrix_market_as_scipy_writes_it(read, dense, symmetric):

@@ -170,6 +170,11 @@ def test_aliases_cannot_multiply_without_bound():
         parse_document("\n".join(["k0: &k0 [a]", *levels]), "scenario.yaml")
 
 
+def test_a_huge_file_is_not_parsed_as_yaml(write):
+    with pytest.raises(rrsets.RRSetsError, match="larger than 4 MiB"):
+        rrsets.load_scenario(write("1 2\n" * 2**21))
+
+
 def test_overrides_replace_keys_and_leave_the_document_alone(write, tmp_path):
     write(NETWORK, "net.csv")
     document = load_document(write(START + "budget: 3", "scenario.yaml"))
