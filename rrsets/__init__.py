@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     from rrsets._model.network import Network
     from rrsets._model.problem import Problem
     from rrsets._model.results import Certificate, Estimate, Outcome, Plan, Runs
+    from rrsets._report.forecast import Forecast, forecast
+    from rrsets._report.page import write_report
+    from rrsets._report.trace import Trace, trace
     from rrsets._solvers.evaluate import evaluate, simulate
     from rrsets._solvers.solve import solve
+    from rrsets._study.run import Study, run_experiment
 
 __all__ = [
     "Certificate",
     "Estimate",
+    "Forecast",
     "Network",
     "Outcome",
     "Plan",
@@ -30,19 +35,26 @@ __all__ = [
     "RRSetsError",
     "Runs",
     "Scenario",
+    "Study",
+    "Trace",
     "__version__",
     "evaluate",
+    "forecast",
     "load_dataset",
     "load_scenario",
     "read_network",
+    "run_experiment",
     "simulate",
     "solve",
+    "trace",
+    "write_report",
 ]
 
 # Each name is imported at first use, so that `rrsets --help` loads neither NumPy nor Numba.
 _HOMES = {
     "Certificate": "_model.results",
     "Estimate": "_model.results",
+    "Forecast": "_report.forecast",
     "Network": "_model.network",
     "Outcome": "_model.results",
     "Plan": "_model.results",
@@ -50,12 +62,18 @@ _HOMES = {
     "RRSetsError": "_model.errors",
     "Runs": "_model.results",
     "Scenario": "_io.scenario.build",
+    "Trace": "_report.trace",
+    "Study": "_study.run",
     "evaluate": "_solvers.evaluate",
+    "forecast": "_report.forecast",
     "load_dataset": "_io.datasets",
     "load_scenario": "_io.scenario.build",
     "read_network": "_io.networks.read",
+    "run_experiment": "_study.run",
     "simulate": "_solvers.evaluate",
     "solve": "_solvers.solve",
+    "trace": "_report.trace",
+    "write_report": "_report.page",
 }
 
 

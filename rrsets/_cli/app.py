@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import click
 
-from rrsets._cli import commands, console
+from rrsets._cli import commands, console, run
 from rrsets._cli.interrupts import INTERRUPTED, exit_interrupted, watch_for_interrupt
 from rrsets._model.errors import RRSetsError
 from rrsets._version import __version__
@@ -15,7 +15,15 @@ BAD_INPUT = 2
 CLOSED_PIPE = 141  # What a shell reports for any program that SIGPIPE ends.
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+_SETTINGS = {
+    "help_option_names": ["-h", "--help"],
+    "max_content_width": 100,
+    # Messages name an option as a scenario spells it, so that spelling works as a flag too.
+    "token_normalize_func": lambda flag: flag.replace("_", "-"),
+}
+
+
+@click.group(context_settings=_SETTINGS)
 @click.version_option(__version__, prog_name="rrsets")
 def cli() -> None:
     """Choose the accounts that should carry a correction, so that a rumour misinforms the fewest
@@ -29,6 +37,7 @@ cli.add_command(commands.demo)
 cli.add_command(commands.solve)
 cli.add_command(commands.evaluate)
 cli.add_command(commands.info)
+cli.add_command(run.run)
 
 
 def main() -> NoReturn:

@@ -15,9 +15,13 @@ if TYPE_CHECKING:
     from rrsets._model.results import Plan
 
 _SHARED_ARGUMENTS = ("accuracy", "seed", "workers", "scheduler", "max_memory")
+_DEMO_ACCURACY = 0.025  # A first try should take a moment.
 
 
-@click.command(short_help="Contain a rumour on a generated network.")
+@click.command(
+    short_help="Contain a rumour on a generated network.",
+    context_settings={"default_map": {"accuracy": _DEMO_ACCURACY}},
+)
 @options.budget(f"The most seeds allowed. Default: {DEFAULT_BUDGET}.")
 @options.method
 @click.option(
@@ -67,7 +71,7 @@ def solve(scenario: str | None, **flags: Any) -> None:
       rrsets solve scenario.yaml -k 20
       rrsets solve --network follows.csv --reverse --misinformation a,b -k 5
     """
-    outputs = Outputs.of(flags)
+    outputs = Outputs.of(flags, scenario)
     with showing_progress(not flags["quiet"]):
         loaded = _loaded(scenario, flags)
         outputs.deliver(loaded.problem, _solved(loaded.problem, loaded.budget, flags))
@@ -115,7 +119,7 @@ def evaluate(
         raise click.UsageError("Say who carries the correction, with --seeds or --seeds-file.")
     if flags["budget"] is not None and not flags["certify"]:
         raise click.UsageError("-k sets what --certify compares with. Add --certify, or drop -k.")
-    outputs = Outputs.of(flags)
+    outputs = Outputs.of(flags, scenario, seeds_file)
     from rrsets import evaluate
     from rrsets._cli.inputs import seeds_of
 

@@ -15,7 +15,7 @@ INTRODUCTION = (
 
 _COLOURS = "amber azure coral ebony hazel indigo ivory jade lilac olive"
 _ANIMALS = "badger crane ferret gecko heron ibis lemur moth newt otter"
-_USERS, _COMMUNITIES, _FOLLOWS = 2000, 10, 9000
+_USERS, _COMMUNITIES, _FOLLOWS = 2000, 10, 4000
 _SHARE_WITHIN_COMMUNITY = 0.85
 
 
@@ -26,7 +26,7 @@ def demo_problem(
     by_audience = np.argsort(-network._graph.out_degrees(), kind="stable")
     return Problem(
         network,
-        {"hoax": network._index.named(by_audience[20:26])},
+        {"hoax": network._index.named(by_audience[30:36])},
         positive={"factcheck": network._index.named(by_audience[100:102])},
         priority=priority,
         candidates=candidates,
@@ -51,7 +51,12 @@ def _generated_network() -> Network:
     handles = [f"{name}{number}" for name in names for number in range(_USERS // len(names))]
     ids = generator.permutation(handles)
     sources, targets = ids[pairs.T].tolist()
-    network = Network.from_edges(sources, targets, probability=0.2, users=ids.tolist())
+    network = Network.from_edges(sources, targets, probability=0.4, users=ids.tolist())
     origin = Origin(source="generated for this demo", format="")
-    network._reading = replace(network._reading, origin=origin)
+    network._reading = replace(
+        network._reading,
+        origin=origin,
+        direction_basis="from an account to its followers",
+        probability_basis="made up",
+    )
     return network

@@ -45,8 +45,9 @@ sampling = together(
         "--accuracy",
         type=float,
         default=DEFAULT_ACCURACY,
+        show_default=True,
         metavar="SHARE",
-        help=f"Sample until the saving is known to within this share. Default: {DEFAULT_ACCURACY}.",
+        help="Sample until the saving is known to within this share.",
     ),
     click.option(
         "--seed",
@@ -160,7 +161,11 @@ reading = together(
 )
 
 outputs = together(
+    _text("--report", metavar="FILE", help="Write one HTML page to share."),
     _text("--save-seeds", metavar="FILE", help="Write the seeds as CSV."),
+    _text("--save-timeline", metavar="FILE", help="Write each cascade's size by step as CSV."),
+    _text("--save-risks", metavar="FILE", help="Write each user's chance of being misinformed."),
+    _text("--save-trace", metavar="FILE", help="Write who passed what to whom in one world."),
     as_json,
     quiet,
 )

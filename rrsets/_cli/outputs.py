@@ -1,35 +1,75 @@
-"""Where a result goes: to the files that were asked for, and to stdout."""
+"""Where a result goes: to stdout, and to the files that were asked for."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import rrsets
 from rrsets._cli import console
 from rrsets._io.output import check_writable
+from rrsets._model.errors import RRSetsError
 
 if TYPE_CHECKING:
     from rrsets._model.problem import Problem
     from rrsets._model.results import Outcome
 
+_DESTINATIONS = ("report", "save_seeds", "save_timeline", "save_risks", "save_trace")
+_SOURCES = ("network", "priority", "candidates", "values")
+_REPEATED_SOURCES = ("misinformation_file", "positive_file")
+
 
 @dataclass(frozen=True)
 class Outputs:
-    flags: Mapping[str, Any]
+    _flags: Mapping[str, Any]
+    _paths: Mapping[str, Path]
 
     @classmethod
-    def of(cls, flags: Mapping[str, Any]) -> Self:
-        """Refuse a destination that can't be written, before the work starts."""
-        if flags["save_seeds"] is not None:
-            check_writable(flags["save_seeds"])
-        return cls(flags)
+    def of(cls, flags: Mapping[str, Any], *inputs: str | None) -> Self:
+        """Refuse, before the work starts, a file that can't be written or has another use."""
+        paths = {
+            name: Path(flags[name]).expanduser()
+            for name in _DESTINATIONS
+            if flags[name] is not None
+        }
+        sources = [*inputs, *map(flags.get, _SOURCES)]
+        sources += [path for name in _REPEATED_SOURCES for path in flags.get(name, ())]
+        taken = {os.path.realpath(path) for path in sources if path and Path(path).is_file()}
+        for path in paths.values():
+            check_writable(path)
+            if os.path.realpath(path) in taken:
+                raise RRSetsError(f"Cannot write {path}: this command already uses that file.")
+            taken.add(os.path.realpath(path))
+        return cls(flags, paths)
 
     def deliver(self, problem: "Problem", outcome: "Outcome", introduction: str = "") -> None:
-        from rrsets._report.tables import write_seeds
+        """The result is printed first, so that a full disk doesn't lose it."""
         from rrsets._report.text import outcome_text
 
-        if self.flags["as_json"]:
-            console.show_json(outcome.to_dict() | {"input": problem.network._reading.to_json()})
+        if self._flags["as_json"]:
+            console.show_json(outcome.to_dict())
         else:
             console.show(outcome_text(problem, outcome, console.width(), introduction))
-        if self.flags["save_seeds"] is not None:
-            write_seeds(self.flags["save_seeds"], outcome)
+        self._write_files(problem, outcome, introduction)
+        if self._paths and not self._flags["quiet"]:
+            console.tell(f"Wrote {', '.join(map(str, self._paths.values()))}")
+
+    def _write_files(self, problem: "Problem", outcome: "Outcome", introduction: str) -> None:
+        from rrsets._report.tables import write_seeds
+
+        flags, paths, seeds = self._flags, self._paths, outcome.seeds
+        if "save_seeds" in paths:
+            write_seeds(paths["save_seeds"], outcome)
+        if "save_trace" in paths:
+            rrsets.trace(problem, seeds, seed=flags["seed"]).to_csv(paths["save_trace"])
+        if "save_timeline" in paths or "save_risks" in paths:
+            options = {name: flags[name] for name in ("seed", "workers", "scheduler")}
+            expected = rrsets.forecast(problem, seeds, worlds=outcome.worlds, **options)
+            if "save_timeline" in paths:
+                expected.timeline_to_csv(paths["save_timeline"])
+            if "save_risks" in paths:
+                expected.risks_to_csv(paths["save_risks"])
+        if "report" in paths:
+            options = {"introduction": introduction, "workers": flags["workers"]}
+            rrsets.write_report(problem, outcome, paths["report"], **options)

@@ -6,6 +6,7 @@ from typing import Any
 
 from rrsets._model.arrays import Amounts
 from rrsets._model.rounding import decimals_for, down, nearest, up
+from rrsets._model.summary import notebook_html
 
 JSON_FORMAT = 1
 
@@ -131,6 +132,9 @@ class Outcome:
             result["certificate"] = asdict(self.certificate)
         return result
 
+    def _repr_html_(self) -> str:
+        return notebook_html(self)
+
     def __repr__(self) -> str:
         certified = f", ratio={self.certificate.ratio:.3f}" if self.certificate else ""
         return (
@@ -163,6 +167,9 @@ class Plan(Outcome):
         if self.sandwich is not None:
             result["sandwich"] = self.sandwich._to_dict()
         return result
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self, self.gains)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,11 +1,15 @@
 """A result in words. The terminal, the notebook and the report all say the same sentences."""
 
+from collections.abc import Iterable, Sequence
+from html import escape
 from typing import TYPE_CHECKING
 
 from rrsets._model.rounding import decimals_for, down, nearest, trimmed, up
 
 if TYPE_CHECKING:
     from rrsets._model.results import Estimate, Outcome
+
+_MOST_SEEDS_IN_NOTEBOOK = 30
 
 
 def counted(count: int, noun: str) -> str:
@@ -23,6 +27,11 @@ def amount(estimate: "Estimate", unit: str) -> str:
     if unit == "value":
         return f"a value of {about}{figure}"
     return f"{about}{figure} {'user' if figure == '1' else 'users'}"
+
+
+def shared_decimals(estimates: Iterable["Estimate"]) -> int:
+    """The decimals for a column of estimates, which follow the largest."""
+    return max(estimates, key=lambda estimate: abs(estimate.mean)).decimals
 
 
 def answer(outcome: "Outcome") -> str:
@@ -81,3 +90,30 @@ def priority_figures(outcome: "Outcome") -> list[tuple[str, "Estimate"]]:
 
 def basis(outcome: "Outcome") -> str:
     return f"Means over {counted(outcome.worlds, 'simulated world')}, with 95% intervals."
+
+
+def notebook_html(outcome: "Outcome", gains: Sequence["Estimate"] = ()) -> str:
+    """The answer, the figures and the seeds. The classes keep MathJax away from ids like $x$."""
+    shown = outcome.seeds[:_MOST_SEEDS_IN_NOTEBOOK]
+    ids = [f"<code><bdi>{escape(str(user))}</bdi></code>" for user in shown]
+    parts = [
+        f"<p><strong>{answer(outcome)}</strong> {ceiling(outcome)} {nearness(outcome)}</p>",
+        *(f"<p>Note: {escape(note)}</p>" for note in outcome.notes),
+        _table("", "Expected", figures(outcome) + priority_figures(outcome)),
+    ]
+    if gains:
+        parts.append(_table("Seed", "Adds", list(zip(ids, gains, strict=False))))
+    elif ids:
+        parts.append(f"<p>Seeds: {', '.join(ids)}</p>")
+    if len(outcome.seeds) > len(shown):
+        parts.append(f"<p>{len(outcome.seeds) - len(shown):,} more are in <code>seeds</code>.</p>")
+    parts.append(f"<p><small>{basis(outcome)}</small></p>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _table(subject: str, measure: str, rows: Sequence[tuple[str, "Estimate"]]) -> str:
+    decimals = shared_decimals(estimate for _, estimate in rows)
+    row = '<tr><td style="text-align: left">{}</td><td>{}</td><td>{}</td></tr>'
+    body = "".join(row.format(label, *estimate._as_text(decimals)) for label, estimate in rows)
+    head = row.replace("td", "th").format(subject, measure, "95% interval")
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"

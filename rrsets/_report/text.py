@@ -84,7 +84,7 @@ def _sandwich(sandwich: Sandwich | None, plan: Plan) -> list[str]:
 def _estimates(rows: Iterable[tuple[str, Estimate]]) -> list[str]:
     """A label, a mean and an interval on each line, in columns."""
     labels, estimates = zip(*rows, strict=True)
-    decimals = max(estimates, key=lambda estimate: abs(estimate.mean)).decimals
+    decimals = summary.shared_decimals(estimates)
     means, intervals = zip(*(e._as_text(decimals) for e in estimates), strict=True)
     digits, room = max(map(len, means)), max(map(len, intervals))
     return [

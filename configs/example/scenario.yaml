@@ -1,0 +1,12 @@
+# The example of docs/guide.md. Its accounts and their reshares are generated, and none is real.
+network:
+  path: reshares.csv
+  source: author      # a story travels from the author ...
+  target: resharer    # ... to whoever reshares it
+  probability: {activity: {base: 0.3, scale: 0.5}}
+misinformation:
+  hoax: [azure_quail, ivory_moth, coral_newt]
+positive:
+  factcheck: [hazel_newt]
+priority: {order: [hoax, new, factcheck]}
+budget: 3

@@ -1,0 +1,202 @@
+"""The page's figures, as inline SVG.
+
+Each is drawn about as wide as a phone, so that its text is legible there, and its text stays text.
+Legends are part of the page, where they can wrap.
+"""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import matplotlib.style
+import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from rrsets._model.arrays import Floats, Ints
+from rrsets._model.results import Estimate
+from rrsets._report.findings import PLAN, Findings
+from rrsets._report.neighbourhood import Neighbourhood
+
+COLOURS = {
+    "ink": "#1b2530",
+    "muted": "#56626f",
+    "rule": "#dde2e7",
+    "rumour": "#c2410c",
+    "exposed": "#f0a878",
+    "plan": "#0b5cad",
+    "saved": "#6fb3ec",
+    "high_weight": "#8b5aa8",
+    "proximity": "#2b8a6e",
+    "random": "#7d8792",
+}
+# Lines differ in more than colour, for print and for colour-blind readers.
+DASHES = {
+    PLAN: (),
+    "rumour": (3, 1.5),
+    "high_weight": (4, 2),
+    "proximity": (6, 1.5, 1, 1.5),
+    "random": (1, 1.5),
+}
+
+_STYLE = {
+    "font.size": 10,
+    "text.parse_math": False,
+    "text.color": COLOURS["ink"],
+    "svg.fonttype": "none",
+    "svg.hashsalt": "rrsets",
+    "axes.edgecolor": COLOURS["muted"],
+    "axes.labelcolor": COLOURS["muted"],
+    "axes.spines.left": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": COLOURS["rule"],
+    "xtick.color": COLOURS["muted"],
+    "ytick.color": COLOURS["muted"],
+    "ytick.left": False,
+}
+_SEED_NUMBER: dict[str, Any] = {
+    "ha": "center",
+    "va": "center_baseline",
+    "color": "white",
+    "weight": 700,
+    "size": 9,
+}
+_CHART_INCHES, _MAP_INCHES = (4.6, 3.0), (6.4, 5.2)
+_MOST_POINTS = 120
+# The time axis ends where the rumour has done this share of its spreading.
+_SHARE_SHOWN = 0.998
+
+
+def budget_chart(findings: Findings, unit: str) -> Markup:
+    with _drawing("Accounts that carry the correction", f"Misinformed {unit}") as axes:
+        for name, curve in reversed(findings.curves.items()):
+            _line(axes, np.array(findings.budgets), _columns(curve), name)
+        axes.set_xlim(0, findings.budgets[-1])
+        return _svg(axes)
+
+
+def time_chart(findings: Findings, unit: str) -> Markup:
+    steps, before, after = findings.spread
+    without, with_plan = ([part[:, -1] for part in side.series] for side in (before, after))
+    last = max(np.searchsorted(m, _SHARE_SHOWN * m[-1]) for m in (without[0], with_plan[0]))
+    rows = np.linspace(0, min(last + 1, len(steps) - 1), _MOST_POINTS).round().astype(int)
+    rows = np.unique(rows)
+    with _drawing("Step", f"Misinformed {unit} so far") as axes:
+        for name, band in ("rumour", without), (PLAN, with_plan):
+            _line(axes, steps[rows], [part[rows] for part in band], name)
+        axes.fill_between(
+            steps[rows], with_plan[0][rows], without[0][rows], color=COLOURS["saved"], alpha=0.2
+        ).set_linewidth(0)
+        axes.margins(x=0)
+        axes.set_ylim(0, 1.05 * max(without[2][-1], with_plan[2][-1]) or 1)
+        return _svg(axes)
+
+
+def delay_chart(findings: Findings, unit: str, planned: int) -> Markup:
+    starts = list(findings.saved_by_start)
+    mean, low, high = _columns(list(findings.saved_by_start.values()))
+    with _drawing("Step at which the correction starts", f"{unit.capitalize()} saved") as axes:
+        axes.bar(
+            starts,
+            mean,
+            width=0.7,
+            color=[COLOURS["plan" if start == planned else "saved"] for start in starts],
+            yerr=[mean - low, high - mean],
+            error_kw={"ecolor": COLOURS["ink"], "elinewidth": 1, "capsize": 3},
+        )
+        if starts[-1] < 1000:
+            axes.set_xticks(starts)
+        return _svg(axes)
+
+
+def network_picture(around: Neighbourhood, labels: dict[int, str]) -> Markup:
+    """`labels` names some of the users, by their positions in `around`."""
+    points, is_seed = around.points, around.seed_places > 0
+    scale = 2.0 if len(points) < 40 else 1.0
+    with _drawing(inches=_MAP_INCHES) as axes:
+        axes.set_axis_off()
+        axes.add_collection(LineCollection(list(points[around.links]), colors="#b4bdc7", lw=0.7))
+        plain = ~is_seed & ~around.is_source
+        sizes = scale * (8 + 70 * around.risks)
+        for chosen, colour in (~around.is_saved, "exposed"), (around.is_saved, "saved"):
+            shown = plain & chosen
+            axes.scatter(*points[shown].T, sizes[shown], COLOURS[colour], lw=0, zorder=2)
+        marked: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8, "zorder": 3}
+        sizes = np.where(is_seed, 380, 95)[around.is_source]
+        axes.scatter(*points[around.is_source].T, sizes, COLOURS["rumour"], marker="D", **marked)
+        axes.scatter(*points[is_seed].T, 300, COLOURS["plan"], **marked)
+        for point, place in zip(points[is_seed], around.seed_places[is_seed], strict=True):
+            axes.annotate(str(place), point, **_SEED_NUMBER)
+        for position, label in labels.items():
+            axes.annotate(
+                label,
+                tuple(points[position]),
+                (0, 12 if is_seed[position] else 8),
+                textcoords="offset points",
+                ha="center",
+                color=COLOURS["rumour"],
+                weight=700,
+                fontsize=8,
+                gid="name",
+            )
+        axes.margins(0.03 if scale == 1 else 0.15)
+        return _svg(axes)
+
+
+@contextmanager
+def _drawing(
+    across: str = "", up: str = "", inches: tuple[float, float] = _CHART_INCHES
+) -> Iterator[Axes]:
+    """Axes in our style, whatever the caller's own Matplotlib settings are."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The browser draws the text, with fonts that Matplotlib need not have.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        axes = Figure(inches, layout="constrained").add_subplot(xlabel=across, ylabel=up)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5], min_n_ticks=1))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(FuncFormatter(lambda number, _: f"{number:z,.10g}"))
+        yield axes
+
+
+def _columns(estimates: Sequence[Estimate]) -> list[Floats]:
+    return list(np.array([(e.mean, e.low, e.high) for e in estimates]).T)
+
+
+def _line(axes: Axes, across: Ints, band: Sequence[Floats], name: str) -> None:
+    mean, low, high = band
+    axes.fill_between(across, low, high, color=COLOURS[name], alpha=0.25, linewidth=0)
+    axes.plot(
+        across,
+        mean,
+        color=COLOURS[name],
+        dashes=DASHES[name],
+        linewidth=2.2 if name in (PLAN, "rumour") else 1.5,
+        marker="o" if len(across) == 1 else "",
+    )
+
+
+def _svg(axes: Axes) -> Markup:
+    """Matplotlib escapes all text. Its ids for groups would repeat from one figure to the next."""
+    file = io.StringIO()
+    blank = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+    cast(Figure, axes.figure).savefig(file, format="svg", metadata=blank, transparent=True)
+    svg = file.getvalue()
+    svg = svg[svg.index("<svg") :].replace('<g id="name">', '<g class="name">')
+    svg = re.sub(r'<g id="[^"]*">', "<g>", svg)
+    svg = re.sub(r"<path [^>]*>|<use [^>]*>", _with_fewer_digits, svg)
+    return Markup(re.sub(r"\s*\n\s*", " ", svg))
+
+
+def _with_fewer_digits(tag: re.Match[str]) -> str:
+    return re.sub(r"(\.\d\d)\d+", r"\1", tag[0])

@@ -1,0 +1,99 @@
+"""`forecast`: what to expect at each step and for each user, with a plan and without it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rrsets._engine.engine import Engine
+from rrsets._io.output import StrPath
+from rrsets._model.options import DEFAULT_WORLDS
+from rrsets._model.problem import Problem
+from rrsets._report.tables import write_columns
+from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of
+from rrsets._solvers.bands import Band, compare_spreads
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Forecast:
+    """Two tables. Each is a dict of NumPy columns, which `pandas.DataFrame` takes as it is.
+
+    Both have the columns ``before`` (without the new campaign) and ``after`` (with it), and their
+    95% intervals ``before_low``, ``before_high``, ``after_low`` and ``after_high``. An interval
+    holds for its own row, and not for all rows at once.
+
+    Attributes:
+        timeline: For each ``step`` and ``cascade``, the users (or the value) that the cascade has
+            taken by then. A step at which nothing changed in any world is left out.
+        risks: For each ``user``, the chance of being misinformed.
+        worlds: How many worlds the estimates come from.
+    """
+
+    timeline: dict[str, NDArray[Any]]
+    risks: dict[str, NDArray[Any]]
+    worlds: int
+
+    def timeline_to_csv(self, path: StrPath) -> None:
+        """Write `timeline`, whole or not at all."""
+        write_columns(path, self.timeline)
+
+    def risks_to_csv(self, path: StrPath) -> None:
+        """Write `risks`, whole or not at all. No id can act as a spreadsheet's formula."""
+        write_columns(path, self.risks)
+
+    def __repr__(self) -> str:
+        last_step, users = self.timeline["step"][-1], len(self.risks["user"])
+        return f"Forecast(worlds={self.worlds}, last_step={last_step}, users={users})"
+
+
+def forecast(
+    problem: Problem,
+    seeds: Iterable[Any] = (),
+    *,
+    worlds: int = DEFAULT_WORLDS,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Forecast:
+    """Follow the cascades by step and by user, with `seeds` carrying the new campaign and without.
+
+    The arguments, and the worlds that they select, are those of `simulate`.
+
+    >>> from rrsets import Network, Problem
+    >>> network = Network.from_edges(["a", "b"], ["b", "c"], probability=1)
+    >>> risks = forecast(Problem(network, {"hoax": ["a"]}), ["b"]).risks
+    >>> risks["user"].tolist(), risks["before"].tolist(), risks["after"].tolist()
+    (['a', 'b', 'c'], [1.0, 1.0, 1.0], [1.0, 0.0, 0.0])
+    """
+    instance, numbers = instance_of(problem), seeds_of(problem, seeds)
+    fresh = report_worlds(worlds, seed)
+    with Engine(instance, workers=workers, scheduler=scheduler) as engine:
+        steps, before, after = compare_spreads(engine, fresh, numbers)
+    timeline = {
+        "step": np.repeat(steps, instance.n_cascades),
+        "cascade": np.tile(_objects(problem.cascades), len(steps)),
+        **_columns("before", _by_cascade(before.series)),
+        **_columns("after", _by_cascade(after.series)),
+    }
+    risks = {
+        "user": _objects(problem.network.users),
+        **_columns("before", before.risks),
+        **_columns("after", after.risks),
+    }
+    return Forecast(timeline=timeline, risks=risks, worlds=fresh.count)
+
+
+def _by_cascade(series: Band) -> Band:
+    return Band(*(part[:, :-1].ravel() for part in series))
+
+
+def _columns(name: str, band: Band) -> dict[str, NDArray[Any]]:
+    names = name, f"{name}_low", f"{name}_high"
+    return {label: column.copy() for label, column in zip(names, band, strict=True)}
+
+
+def _objects(items: tuple[Any, ...]) -> NDArray[Any]:
+    """`np.array` would take apart an id that is a tuple."""
+    return np.fromiter(items, dtype=object, count=len(items))

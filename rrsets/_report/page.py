@@ -1,0 +1,120 @@
+"""`write_report`: one self-contained HTML page for someone who never read the paper."""
+
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from rrsets._io.output import StrPath, check_writable, printable, write_text
+from rrsets._model import summary
+from rrsets._model.errors import RRSetsError
+from rrsets._model.problem import Problem
+from rrsets._model.results import Outcome, Plan
+from rrsets._report import charts
+from rrsets._report.facts import problem_facts
+from rrsets._report.findings import gather
+from rrsets._report.neighbourhood import Neighbourhood, neighbourhood_of
+from rrsets._solvers.arguments import instance_of, seeds_of
+from rrsets._solvers.provenance import provenance
+
+_MOST_LABELS, _LONGEST_LABEL = 8, 18
+
+
+def write_report(
+    problem: Problem,
+    outcome: Outcome,
+    path: StrPath,
+    *,
+    introduction: str = "",
+    workers: int | None = None,
+) -> None:
+    """Write a plan or an outcome as one HTML page, which needs no network to be read.
+
+    The page compares the seeds with other budgets, with the baselines and with other start steps,
+    so this runs more simulations. They run on this machine.
+
+    Args:
+        problem: The problem that `outcome` came from.
+        outcome: What `solve` or `evaluate` returned.
+        path: The file, which is written whole or not at all.
+        introduction: Plain text of your own, to go under the answer.
+        workers: Threads to use. The default is one for each core available.
+
+    >>> import pathlib, tempfile
+    >>> from rrsets import Network, Problem, solve
+    >>> network = Network.from_edges(["a", "b"], ["b", "c"], probability=1)
+    >>> problem = Problem(network, {"hoax": ["a"]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "plan.html")
+    ...     write_report(problem, solve(problem, 1), page)
+    ...     "This account saves 2 users." in page.read_text("utf-8")
+    True
+    """
+    instance = instance_of(problem)
+    _check_belongs(outcome, problem)
+    check_writable(path)
+    seeds, unit = seeds_of(problem, outcome.seeds), outcome.unit
+    findings = gather(instance, outcome, seeds, workers=workers)
+    _, before, after = findings.spread
+    around = neighbourhood_of(instance, seeds, before.risks.mean, after.risks.mean)
+    figures = {
+        "network": charts.network_picture(around, _source_labels(problem, around)),
+        "time": charts.time_chart(findings, unit),
+    }
+    if seeds:
+        figures["budget"] = charts.budget_chart(findings, unit)
+        figures["delay"] = charts.delay_chart(findings, unit, problem.delay)
+    page = _template().render(
+        introduction=introduction,
+        problem=problem,
+        outcome=outcome,
+        is_plan=isinstance(outcome, Plan),
+        findings=findings,
+        figures=figures,
+        around=around,
+        problem_facts=problem_facts(problem),
+        reading=problem.network._reading,
+    )
+    write_text(path, page)
+
+
+def _check_belongs(outcome: Outcome, problem: Problem) -> None:
+    if not isinstance(outcome, Outcome):
+        raise RRSetsError(
+            f"outcome must be what solve or evaluate returns, not a {type(outcome).__name__}."
+        )
+    own = provenance(problem)
+    alike = all(outcome.provenance[part] == own[part] for part in ("network", "problem"))
+    if not alike or outcome.unit != problem.unit:
+        raise RRSetsError("The outcome is of another problem. Evaluate its seeds on this one.")
+
+
+def _source_labels(problem: Problem, around: Neighbourhood) -> dict[int, str]:
+    """The ids of the rumour's sources, if they are few enough to stay legible."""
+    labels = {}
+    for position in around.is_source.nonzero()[0].tolist():
+        name = printable(problem.network.users[around.users[position]])
+        labels[position] = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+    return labels if len(labels) <= _MOST_LABELS else {}
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(
+            lambda name: files("rrsets._report").joinpath("templates", name).read_text("utf-8")
+        ),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"summary": summary, "charts": charts, "len": len}
+    environment.filters["number"] = "{:,}".format
+    return environment.get_template("page.html")
+
+
+def _shown(value: Any) -> str:
+    """Control characters are spelled out, or an id could reorder the text around it."""
+    return value if isinstance(value, Markup) else printable(value)

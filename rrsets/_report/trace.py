@@ -1,0 +1,82 @@
+"""`trace`: one world in full."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from rrsets._engine.coins import STREAM_LENGTH
+from rrsets._engine.edges import out_edges
+from rrsets._engine.rules import rules_of
+from rrsets._engine.world import NEVER, empty_world, spread_world
+from rrsets._io.output import StrPath
+from rrsets._model.errors import whole_number
+from rrsets._model.problem import Problem
+from rrsets._report.tables import write_columns
+from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Trace:
+    """Who was reached in one world, in the order that it happened.
+
+    Attributes:
+        table: A dict of columns, which `pandas.DataFrame` takes as it is: each ``user``, the
+            ``step``, the ``cascade`` that the user kept, and the ``parent`` who passed it on,
+            which is None for a seed. Users whom nothing reached by the deadline are left out.
+        world: The world's number.
+    """
+
+    table: dict[str, list[Any]]
+    world: int
+
+    def to_networkx(self) -> Any:
+        """A `networkx.DiGraph` with an edge from each parent to the user that it reached.
+
+        Each node has the attributes ``step`` and ``cascade``.
+        """
+        import networkx
+
+        graph = networkx.DiGraph()
+        for user, step, cascade, parent in zip(*self.table.values(), strict=True):
+            graph.add_node(user, step=step, cascade=cascade)
+            if parent is not None:
+                graph.add_edge(parent, user)
+        return graph
+
+    def to_csv(self, path: StrPath) -> None:
+        """Write `table`, whole or not at all. No id can act as a spreadsheet's formula."""
+        write_columns(path, self.table)
+
+    def __repr__(self) -> str:
+        steps = self.table["step"]
+        return f"Trace(world={self.world}, reached={len(steps)}, last_step={steps[-1]})"
+
+
+def trace(problem: Problem, seeds: Iterable[Any] = (), *, world: int = 0, seed: int = 0) -> Trace:
+    """Spread all cascades in one world, with `seeds` carrying the new campaign.
+
+    Args:
+        problem: The network and the cascades.
+        seeds: Any users, candidates or not.
+        world: Which world, counted from 0. World i is world i of `simulate` with the same `seed`.
+        seed: The random seed.
+
+    >>> from rrsets import Network, Problem
+    >>> network = Network.from_edges(["a", "a", "b"], ["b", "c", "d"], probability=1)
+    >>> spread = trace(Problem(network, {"hoax": ["a"]}), ["b"])
+    >>> list(spread.to_networkx().edges), spread.table["cascade"]
+    ([('a', 'c'), ('b', 'd')], ['hoax', 'new', 'hoax', 'new'])
+    """
+    instance, numbers = instance_of(problem), seeds_of(problem, seeds)
+    world = whole_number("world", world, most=STREAM_LENGTH - 1)
+    [key] = report_worlds(world + 1, seed).part(world, world + 1).keys()
+    state = empty_world(instance.graph.n_users)
+    size, _ = spread_world(out_edges(instance.graph), rules_of(instance, numbers), key, state)
+    users, ids = state.order[:size], problem.network.users
+    table = {
+        "user": [ids[user] for user in users.tolist()],
+        "step": state.steps[users].tolist(),
+        "cascade": [problem.cascades[cascade] for cascade in state.cascades[users].tolist()],
+        "parent": [None if user == NEVER else ids[user] for user in state.parents[users].tolist()],
+    }
+    return Trace(table=table, world=world)
