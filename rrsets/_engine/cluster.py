@@ -45,7 +45,7 @@ def result_of(client: Any, future: Any) -> Any:
         try:
             return future.result(timeout=1)
         except TimeoutError:
-            if _threads_of(client):
+            if threads_of(client):
                 workerless_since = None
             elif workerless_since is None:
                 workerless_since = time.monotonic()
@@ -64,7 +64,7 @@ def result_of(client: Any, future: Any) -> Any:
             raise _lost(error) from None
 
 
-def _threads_of(client: Any) -> int:
+def threads_of(client: Any) -> int:
     try:
         return sum(client.nthreads().values())
     except (OSError, AttributeError) as error:  # A closed client has no scheduler to ask.
@@ -115,7 +115,7 @@ class ClusterExecutor(Executor):
         self._name = f"rrsets-{uuid.uuid4().hex}"
         self._futures: WeakSet[Any] = WeakSet()
         try:
-            self._width = max(1, _threads_of(self._client))
+            self._width = max(1, threads_of(self._client))
             self._client.register_plugin(_InstancePlugin(instance), name=self._name)
         except BaseException as error:
             self.close()

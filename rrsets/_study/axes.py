@@ -1,0 +1,137 @@
+"""The axes of an experiment, and the combinations of their points."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rrsets._io.scenario.document import Document
+from rrsets._io.scenario.schema import validate
+from rrsets._io.scenario.spec import ScenarioSpec
+from rrsets._model.errors import suggestion
+from rrsets._study.spec import MOST_CELLS, ExperimentSpec, Numbers, Settings
+from rrsets._study.table import COLUMNS
+
+PLAIN_GREEDY = "plain_greedy"
+_KEYS = (*ScenarioSpec.model_fields, *Settings.model_fields)
+
+
+@dataclass(frozen=True)
+class Point:
+    axis: str
+    label: str
+    changes: Mapping[str, Document]  # by dotted key
+
+
+@dataclass(frozen=True)
+class Combination:
+    points: tuple[Point, ...]
+    sweep: str | None  # the axis that this combination steps along, if it is one of `sweep`
+
+    def changes(self) -> dict[str, Document]:
+        """Outer keys come first, so that `network.probability` refines `network`."""
+        changes = {key: value for point in self.points for key, value in point.changes.items()}
+        return dict(sorted(changes.items(), key=lambda change: change[0].count(".")))
+
+
+def combinations(spec: ExperimentSpec, document: Document) -> Iterator[Combination]:
+    """Every combination of the `vary` axes, for each point of each `sweep` axis."""
+    varied = [_points(name, document.section("vary", name)) for name in spec.vary]
+    swept = [_points(name, document.section("sweep", name)) for name in spec.sweep]
+    steps: list[Point | None] = [point for axis in swept for point in axis] or [None]
+    if spec.plain_greedy is not None:
+        small_case = Point(PLAIN_GREEDY, "measured", _changes(document.section(PLAIN_GREEDY)))
+        steps.append(small_case)
+        swept.append([small_case])
+    for axes in itertools.chain(
+        itertools.combinations(varied, 2), itertools.product(varied, swept)
+    ):
+        _check_apart(*axes, document)
+
+    count = math.prod(map(len, varied)) * len(steps) * spec.repeats
+    if count > MOST_CELLS:
+        raise document.error(
+            ("vary",),
+            f"the axes and repeats make {count:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Move some axes from `vary` to `sweep`, or split the experiment.",
+        )
+    for points, step in itertools.product(itertools.product(*varied), steps):
+        yield Combination(points, None) if step is None else Combination((*points, step), step.axis)
+
+
+def _points(axis: str, section: Document) -> list[Point]:
+    given = section.data
+    if axis in COLUMNS and axis != "budget":
+        remedy = {"method": "List them as `methods`.", "scenario": "Vary the scenario's keys."}
+        remedy |= {"seeds": "Did you mean 'seed'?", "repeat": "Set `repeats`."}
+        message = f"{axis!r} is a column of the results, and can't be an axis."
+        raise section.error((), f"{message} {remedy.get(axis, 'Rename it.')}")
+    if not given:
+        raise section.error((), f"the axis {axis!r} has no points. List some, or remove it.")
+    if isinstance(given, dict) and not ("to" in given and isinstance(given["to"], str)):
+        return [Point(axis, name, _changes(section.section(name))) for name in given]
+
+    _check_key(axis, section)
+    if isinstance(given, dict):
+        numbers = validate(Numbers, section).ascending()
+        values = [Document(str(number), section.place(())) for number in numbers]
+    elif isinstance(given, list):
+        values = [section.section(position) for position in range(len(given))]
+    else:
+        values = [section]
+    points: dict[str, Point] = {}
+    for value in values:
+        label = _label(value.data)
+        if label in points:
+            raise value.error((), f"{axis} lists {label} twice. To run it again, set `repeats`.")
+        points[label] = Point(axis, label, {axis: value})
+    return list(points.values())
+
+
+def _changes(point: Document) -> dict[str, Document]:
+    if not isinstance(point.data, dict):
+        raise point.error(
+            (),
+            "a named point sets keys, as in {late: {delay: 2}}, or none, as in {usual: {}}. "
+            "Plain values go in a list: [a, b].",
+        )
+    changes = {key: point.section(key) for key in point.data}
+    for key, value in changes.items():
+        _check_key(key, value)
+    return changes
+
+
+def _check_key(dotted: str, value: Document) -> None:
+    head, _, inner = dotted.partition(".")
+    if dotted in ("methods", "budgets", "repeats"):
+        raise value.error((), f"{dotted} can't vary. Put it at the top level of the file.")
+    if head not in _KEYS or (inner and head in Settings.model_fields):
+        known = (*_KEYS, "network.probability", "network.users", "network.path")
+        raise value.error((), f"unknown key {dotted!r}. {suggestion(dotted, known)}")
+
+
+def _check_apart(one: list[Point], other: list[Point], document: Document) -> None:
+    """Two axes that set one key would leave the first with labels that mean nothing."""
+    names = one[0].axis, other[0].axis
+    if names[0] == names[1]:
+        raise document.error(("sweep", names[1]), f"{names[1]!r} is also under vary. Keep one.")
+    taken = {key for point in one for key in point.changes}
+    for point in other:
+        for key, value in point.changes.items():
+            if key in taken:
+                message = f"the axes {names[0]!r} and {names[1]!r} both set {key}. Keep it in one."
+                raise value.error((), message)
+
+
+def _label(value: Any) -> str:
+    """A value as it would be typed on one line.
+
+    >>> _label({"order": ["new", "hoax"]})
+    '{order: [new, hoax]}'
+    """
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_label(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_label, value)) + "]"
+    return str(value) or "null"

@@ -1,0 +1,131 @@
+"""Reads an experiment file into its cells, and checks every key. No network is opened."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rrsets._io.output import StrPath
+from rrsets._io.scenario.build import resolve
+from rrsets._io.scenario.document import Document, folder_of, load_document
+from rrsets._io.scenario.schema import keyword, validate
+from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
+from rrsets._model.errors import RRSetsError
+from rrsets._model.options import METHODS
+from rrsets._study.axes import Combination, combinations
+from rrsets._study.spec import ExperimentSpec, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One repeat of one problem, with all methods and budgets. It is saved whole or not at all."""
+
+    number: int
+    label: str
+    points: Mapping[str, str]  # the label of its point on each axis
+    sweep: str | None
+    repeat: int
+    scenario: ScenarioSpec  # its paths count from the experiment's folder
+    settings: Settings
+    budgets: tuple[int, ...]
+    seed: int  # of the sampling
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    name: str
+    folder: Path
+    spec: ExperimentSpec
+    methods: tuple[str, ...]
+    cells: tuple[Cell, ...]
+    documents: tuple[Document, ...]  # the experiment file, and the scenario file if there is one
+
+    def describe(self, cell: Cell) -> str:
+        return cell.label if self.spec.repeats == 1 else f"{cell.label}, repeat {cell.repeat}"
+
+
+def load_experiment(
+    path: StrPath, own_methods: Collection[str] = (), flags: Mapping[str, Any] | None = None
+) -> Experiment:
+    """`flags` are top-level keys that override the file's, unless they are None."""
+    document = load_document(path)
+    spec = validate(ExperimentSpec, document)
+    if given := {key: value for key, value in (flags or {}).items() if value is not None}:
+        document = document.with_overrides(given)
+        spec = validate(ExperimentSpec, document)
+    folder, name = folder_of(path), spec.name or Path(path).stem
+    documents, home = [document], Path()
+    if isinstance(spec.scenario, str):
+        try:
+            documents.append(load_document(resolve(spec.scenario, folder)))
+        except RRSetsError as error:
+            raise document.error(("scenario",), str(error)) from None
+        base, home = documents[-1], Path(spec.scenario.replace("\\", "/")).parent
+    else:
+        base = document.section("scenario")
+
+    cells: list[Cell] = []
+    for combination in combinations(spec, document):
+        points = {point.axis: point.label for point in combination.points}
+        label = ", ".join(f"{axis}={point}" for axis, point in points.items()) or name
+        scenario = _scenario(base, combination, home)
+        settings = _settings(spec, combination)
+        budgets = _budgets(spec, combination, scenario)
+        for repeat in range(1, spec.repeats + 1):
+            place = len(cells) + 1, label, points, combination.sweep, repeat
+            cells.append(Cell(*place, scenario, settings, budgets, spec.seed + repeat - 1))
+    methods = _methods(spec, document, own_methods)
+    return Experiment(name, folder, spec, methods, tuple(cells), tuple(documents))
+
+
+def _methods(spec: ExperimentSpec, document: Document, own: Collection[str]) -> tuple[str, ...]:
+    methods = []
+    for position, name in enumerate(spec.methods):
+        try:
+            methods.append(name if name in own else keyword(name, (*METHODS, *own)))
+        except RRSetsError as error:
+            raise document.error(("methods", position), f"methods: {error}") from None
+    if not methods and not own:
+        raise document.error(("methods",), "methods is empty. Name one, such as [auto].")
+    return tuple(dict.fromkeys([*methods, *own]))
+
+
+def _settings(spec: ExperimentSpec, combination: Combination) -> Settings:
+    usual = {key: getattr(spec, key) for key in Settings.model_fields}
+    changes = {key: value for key, value in combination.changes().items() if key in usual}
+    return validate(Settings, Document(usual).with_overrides(changes))
+
+
+def _budgets(
+    spec: ExperimentSpec, combination: Combination, scenario: ScenarioSpec
+) -> tuple[int, ...]:
+    if spec.budgets is None:
+        return (scenario.budget,)
+    if (varied := combination.changes().get("budget")) is not None:
+        raise varied.error((), "budget varies here, and `budgets` lists it too. Keep one of them.")
+    return spec.budgets.ascending()
+
+
+def _scenario(base: Document, combination: Combination, home: Path) -> ScenarioSpec:
+    """`home` leads from the experiment's folder to that of the scenario file."""
+    changes = {k: v for k, v in combination.changes().items() if k not in Settings.model_fields}
+    # A file's own checksum is left out of a cell's inputs, so that a new comment changes nothing.
+    scenario = check_scenario(replace(base, sha256=None).with_overrides(changes))
+
+    def moved(section: Any, key: str, field: str = "path") -> Any:
+        """A path counts from the file in which it is written."""
+        path = getattr(section, field, None)
+        if path is None or home == Path() or path.startswith("~"):
+            return section
+        if any(f"{key}.{field}.".startswith(f"{changed}.") for changed in changes):
+            return section
+        return section.model_copy(update={field: (home / path).as_posix()})
+
+    update = {
+        key: moved(getattr(scenario, key), key) for key in ("network", "candidates", "values")
+    }
+    update["priority"] = moved(scenario.priority, "priority", "table")
+    for side in ("misinformation", "positive"):
+        cascades = getattr(scenario, side)
+        update[side] = {name: moved(seeds, f"{side}.{name}") for name, seeds in cascades.items()}
+    return scenario.model_copy(update=update)

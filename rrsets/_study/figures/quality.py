@@ -1,0 +1,76 @@
+"""Charts of what the methods achieve."""
+
+from collections.abc import Collection, Sequence
+
+from rrsets._study.axes import PLAIN_GREEDY
+from rrsets._study.experiment import Experiment
+from rrsets._study.figures.chart import Chart, Line, Panel, line_of
+from rrsets._study.slices import Slice, grouped, has_budget_curves, slices_along
+from rrsets._study.table import Row
+
+_GREEDY_RUNS = {
+    "upper": "greedy on the upper bound",
+    "greedy": "greedy on f",
+    "lower": "greedy on the lower bound",
+}
+_MOST_COLUMNS, _MOST_LINES = 4, 6
+
+
+def quality_charts(experiment: Experiment, rows: Sequence[Row]) -> list[Chart]:
+    spec, methods = experiment.spec, experiment.methods
+    rows = [row for row in rows if row.get("sweep") != PLAIN_GREEDY]
+    last = None if spec.sweep else next(reversed(spec.vary), None)
+    n_points = len({row[last] for row in rows}) if last else 0
+    if has_budget_curves(experiment) or not (spec.sweep or last):
+        axes = ["budget"]
+    else:
+        axes, last = [last] if last else list(spec.sweep), None
+    slices = [part for axis in axes for part in slices_along(experiment, rows, axis)]
+    units = {row["unit"] for row in rows}
+    bands = "95% intervals" if spec.repeats == 1 else "the span of the repeats' 95% intervals"
+
+    def misinformed(name: str, title: str, shown: Collection[str]) -> Chart:
+        return Chart(
+            name=name,
+            title=f"{title}, with {bands}",
+            y_label=f"Misinformed ({' or '.join(sorted(units))})",
+            panels=[_methods_panel(part, shown) for part in slices],
+            columns=n_points if last and 1 < n_points <= _MOST_COLUMNS else 3,
+            legend=_GREEDY_RUNS,
+        )
+
+    # The sandwich lies on top of one of its three runs, so they get a figure of their own.
+    runs = [method for method in methods if method in _GREEDY_RUNS and "sandwich" in methods]
+    charts = [misinformed("misinformed", "the misinformed", [m for m in methods if m not in runs])]
+    if runs:
+        charts.append(misinformed("greedy", "the sandwich's greedy runs", runs))
+
+    across = last if n_points <= _MOST_LINES else None
+    for column, method, title, y_label in (
+        ("ratio", None, f"the paper's ratio, with {bands}", "f / upper bound, at its greedy seeds"),
+        ("certificate", "auto", "the certificate, at 95% confidence", "Saved / most that can be"),
+    ):
+        own = [row for row in rows if row[column] is not None and method in (None, row["method"])]
+        parts = [part for axis in axes for part in slices_along(experiment, own, axis)]
+        if parts:
+            panels = _merged_panels(parts, column, across)
+            charts.append(Chart(name=column, title=title, y_label=y_label, panels=panels))
+    return charts
+
+
+def _methods_panel(part: Slice, shown: Collection[str]) -> Panel:
+    by_method = grouped(part.rows, lambda row: row["method"])
+    lines = {method: line_of(by_method[method], part.axis, "misinformed") for method in shown}
+    return Panel(
+        part.setting, part.axis, lines | {"no campaign": line_of(part.rows, part.axis, "before")}
+    )
+
+
+def _merged_panels(parts: Sequence[Slice], column: str, across: str | None) -> list[Panel]:
+    """Slices that differ only on the axis `across` share a panel, with a line each."""
+    panels: dict[tuple[str, str], dict[str, Line]] = {}
+    for part in parts:
+        name = f"{across}={part.rows[0][across]}" if across else column
+        rest = part.setting.removesuffix(name).removesuffix(", ") if across else part.setting
+        panels.setdefault((rest, part.axis), {})[name] = line_of(part.rows, part.axis, column)
+    return [Panel(title, axis, lines) for (title, axis), lines in panels.items()]

@@ -1,0 +1,79 @@
+"""Builds the problems of an experiment's cells, and notices when an input file changes."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from rrsets._engine.memory import available_memory, format_size, share_memory
+from rrsets._io.scenario.build import Cache, Scenario, build_scenario
+from rrsets._model.arrays import Ints
+from rrsets._model.errors import RRSetsError
+from rrsets._model.network import Network
+from rrsets._model.problem import Problem
+from rrsets._study.experiment import Cell, Experiment
+
+# A count for each world, method and budget, twice while the blocks are joined.
+_BYTES_PER_SCORE = 16
+
+
+class _UnrankedCache(Cache):
+    """Skips the ranking by influence: it is the one costly step, and it finds no mistake."""
+
+    def most_influential(self, network: Network, seed: int, count: int) -> Ints:
+        return np.arange(count)
+
+
+class Inputs:
+    """Reads every file that any cell names, so that a mistake shows before the work starts."""
+
+    def __init__(self, experiment: Experiment, max_memory: int | str | None) -> None:
+        self._folder, self._cache = experiment.folder, Cache()
+        self.checksums: dict[str, str] = {}
+        warnings = [warning for document in experiment.documents for warning in document.warnings]
+        cache = _UnrankedCache()
+        for cell in by_network(cell for cell in experiment.cells if cell.repeat == 1):
+            scenario = build_scenario(cell.scenario, self._folder, cache)
+            share_memory(scenario.problem._instance, max_memory)
+            _check_room_for_scores(experiment, cell)
+            self.checksums |= self._checksums_of(scenario)
+            warnings += scenario.warnings
+        self.warnings = tuple(dict.fromkeys(warnings))
+
+    def problem(self, cell: Cell) -> Problem:
+        scenario = build_scenario(cell.scenario, self._folder, self._cache)
+        for name, checksum in self._checksums_of(scenario).items():
+            if checksum != self.checksums.get(name):
+                raise RRSetsError(
+                    f"{name} changed during the run. Put it back and run again to resume, or "
+                    "choose another folder for the results."
+                )
+        return scenario.problem
+
+    def _checksums_of(self, scenario: Scenario) -> dict[str, str]:
+        return {self.name_of(name): checksum for name, checksum in scenario._files.items()}
+
+    def name_of(self, path: str) -> str:
+        """A file's name from the experiment's folder, which stays the same if both are moved."""
+        with suppress(ValueError):
+            return Path(path).relative_to(self._folder).as_posix()
+        return path
+
+
+def by_network(cells: Iterable[Cell]) -> list[Cell]:
+    """`cells` in an order that reads each network once."""
+    groups: dict[object, list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault(cell.scenario.network, []).append(cell)
+    return [cell for group in groups.values() for cell in group]
+
+
+def _check_room_for_scores(experiment: Experiment, cell: Cell) -> None:
+    needed = _BYTES_PER_SCORE * cell.settings.worlds * len(experiment.methods) * len(cell.budgets)
+    if needed > available_memory():
+        raise experiment.documents[0].error(
+            ("worlds",),
+            f"the scores of one cell would take {format_size(needed)}, which is more memory than "
+            "is free. Use fewer worlds, budgets or methods.",
+        )

@@ -1,0 +1,86 @@
+"""From a cell to its job, and from the job's rows back to the users' own ids and labels.
+
+Whatever needs the caller's process or machine happens here: the caller's methods, and timings.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from rrsets._engine.engine import Engine
+from rrsets._model.problem import Problem
+from rrsets._study.axes import PLAIN_GREEDY
+from rrsets._study.comparison import Choices, Comparison
+from rrsets._study.experiment import Cell, Experiment
+from rrsets._study.own_methods import Method, choose
+from rrsets._study.plain_greedy import extrapolated_seconds, plain_greedy
+from rrsets._study.profiling import profiled
+from rrsets._study.table import EXTRAPOLATED, Row
+
+
+def job_of(
+    experiment: Experiment,
+    cell: Cell,
+    problem: Problem,
+    own_methods: Mapping[str, Method],
+    max_memory: int | str | None,
+) -> Comparison:
+    job = Comparison(
+        instance=problem._instance,
+        methods=experiment.methods,
+        budgets=cell.budgets,
+        seed=cell.seed,
+        max_memory=max_memory,
+        chosen={
+            (name, budget): choose(name, method, problem, budget, cell.seed)
+            for name, method in own_methods.items()
+            for budget in cell.budgets
+        },
+        **cell.settings.model_dump(),
+    )
+    if experiment.spec.profile:
+        job = _with_profiles(job, problem)
+    if experiment.spec.plain_greedy is not None:
+        job = _with_plain_greedy(job, in_full=cell.sweep == PLAIN_GREEDY)
+    return job
+
+
+def named_rows(rows: list[Row], problem: Problem) -> list[Row]:
+    for row in rows:
+        row["unit"] = problem.unit
+        if "seeds" in row:
+            row["seeds"] = [str(user) for user in problem.network._index.named(row["seeds"])]
+    return rows
+
+
+def labelled_rows(rows: list[Row], cell: Cell) -> list[Row]:
+    labels = {"scenario": cell.label, "repeat": cell.repeat, **cell.points}
+    if cell.sweep is not None:
+        labels["sweep"] = cell.sweep
+    return [labels | row for row in rows]
+
+
+def _with_profiles(job: Comparison, problem: Problem) -> Comparison:
+    options = {name: getattr(job, name) for name in ("accuracy", "seed", "workers", "max_memory")}
+    profiles = {
+        (method, budget): profiled(problem, budget, method=method, **options)
+        for method in job.methods
+        for budget in job.budgets
+        if method != "random" and (method, budget) not in job.chosen
+    }
+    return replace(job, chosen={**profiles, **job.chosen})
+
+
+def _with_plain_greedy(job: Comparison, *, in_full: bool) -> Comparison:
+    chosen: Choices = dict(job.chosen)
+    with Engine(job.instance, workers=job.workers, max_memory=job.max_memory) as engine:
+        for budget in job.budgets:
+            keys = [key for key in chosen if key[1] == budget]
+            typical = chosen[keys[0]].seeds if keys else ()
+            cost = {EXTRAPOLATED: extrapolated_seconds(engine, budget, job.seed, typical)}
+            if in_full:
+                keys.append((PLAIN_GREEDY, budget))
+                chosen[keys[-1]] = plain_greedy(engine, budget, job.seed)
+            for key in keys:
+                chosen[key] = replace(chosen[key], details=chosen[key].details | cost)
+    methods = (*job.methods, PLAIN_GREEDY) if in_full else job.methods
+    return replace(job, methods=methods, chosen=chosen)

@@ -1,0 +1,64 @@
+"""What Algorithm 1 costs as the paper runs it: 5,000 simulations for every call of f."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from rrsets._engine.coins import Purpose, Worlds
+from rrsets._engine.engine import Engine
+from rrsets._engine.workspace import Campaign
+from rrsets._model.arrays import Seeds
+from rrsets._solvers.baselines import random_seeds
+from rrsets._solvers.greedy import greedy
+from rrsets._solvers.objectives import Addition
+from rrsets._study.clock import timed
+from rrsets._study.comparison import Choice
+
+SIMULATIONS = 5_000
+_CANDIDATES_AT_ONCE = 64
+# An extrapolation times this many candidates at the first, the middle and the last step.
+_CANDIDATES_TIMED = 8
+
+
+class _MonteCarloObjective:
+    """f by simulation alone, with every candidate tried at every step."""
+
+    def __init__(self, engine: Engine, seed: int) -> None:
+        self._engine = engine
+        self._worlds = Worlds.of(Purpose.CHOOSE, seed, SIMULATIONS)
+
+    def best_addition(self, seeds: Seeds) -> Addition | None:
+        candidates = np.setdiff1d(np.flatnonzero(self._engine.instance.candidates), seeds).tolist()
+        if not candidates:
+            return None
+        now, *after = self.misinformed([seeds, *((*seeds, user) for user in candidates)])
+        return Addition(candidates[after.index(min(after))], now - min(after))
+
+    def misinformed(self, seed_sets: Sequence[Seeds]) -> list[float]:
+        means: list[float] = []
+        for first in range(0, len(seed_sets), _CANDIDATES_AT_ONCE):
+            batch = [Campaign(seeds) for seeds in seed_sets[first : first + _CANDIDATES_AT_ONCE]]
+            means += self._engine.misinformed(self._worlds, batch).mean(axis=1).tolist()
+        return means
+
+
+def plain_greedy(engine: Engine, budget: int, seed: int) -> Choice:
+    run, seconds = timed(partial(greedy, _MonteCarloObjective(engine, seed), budget))
+    return Choice(run.best_prefix(budget), seconds)
+
+
+def extrapolated_seconds(engine: Engine, budget: int, seed: int, typical: Seeds) -> float:
+    """The calls that a run would make, times what a few take here with `typical` seeds in place."""
+    objective, instance = _MonteCarloObjective(engine, seed), engine.instance
+    n_candidates = int(instance.candidates.sum())
+    n_calls = sum(n_candidates - step for step in range(min(budget, n_candidates)))
+    if n_calls == 0:
+        return 0.0
+    sample = [
+        tuple(dict.fromkeys([*typical[:step], user]))
+        for draw, step in enumerate((0, budget // 2, budget - 1))
+        for user in random_seeds(instance, _CANDIDATES_TIMED, seed, draw)
+    ]
+    objective.misinformed([()])  # The threads' first call allocates their scratch arrays.
+    return n_calls * timed(partial(objective.misinformed, sample))[1] / len(sample)

@@ -1,0 +1,67 @@
+"""The provenance of a run: what its results depend on, and where they were made."""
+
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import joblib
+import psutil
+
+from rrsets._engine.memory import parse_size
+from rrsets._study.experiment import Cell, Experiment
+from rrsets._study.inputs import Inputs
+from rrsets._study.own_methods import Method, fingerprint
+from rrsets._study.scoring import RANDOM_DRAWS
+from rrsets._version import __version__
+
+FORMAT = 1
+IDENTITY = ("format", "seed", "configuration", "inputs", "versions")
+"""The parts that must be the same for a run to resume. The others are for the reader."""
+
+
+def provenance_of(
+    experiment: Experiment,
+    inputs: Inputs,
+    own_methods: Mapping[str, Method],
+    max_memory: int | str | None,
+) -> dict[str, Any]:
+    spec = experiment.spec
+    libraries = {name: version(name) for name in ("numpy", "numba", "scipy")}
+    return {
+        "format": FORMAT,
+        "name": experiment.name,
+        "seed": spec.seed,
+        "versions": {"rrsets": __version__, **libraries},
+        "machine": {
+            "system": f"{platform.system()} {platform.machine()}",
+            "python": platform.python_version(),
+            "cores": joblib.cpu_count(),
+            "memory": psutil.virtual_memory().total,
+        },
+        "files": {inputs.name_of(file.name): file.sha256 for file in experiment.documents},
+        "inputs": inputs.checksums,
+        "configuration": {
+            "methods": list(experiment.methods),
+            "own_methods": {name: fingerprint(method) for name, method in own_methods.items()},
+            "random_draws": RANDOM_DRAWS,
+            "repeats": spec.repeats,
+            "profile": spec.profile,
+            "max_memory": None if max_memory is None else parse_size(max_memory),
+            "cells": [_resolved(c, spec.profile) for c in experiment.cells if c.repeat == 1],
+        },
+    }
+
+
+def _resolved(cell: Cell, profile: bool) -> dict[str, Any]:
+    scenario = cell.scenario.model_dump(mode="json", exclude_none=True, exclude={"budget"})
+    for side in ("misinformation", "positive"):
+        # The order of the cascades matters, and that of an object's keys doesn't in JSON.
+        scenario[side] = [{"name": name, **seeds} for name, seeds in scenario[side].items()]
+    return {
+        "points": dict(cell.points),
+        "scenario": scenario,
+        "budgets": list(cell.budgets),
+        # The workers change nothing but the time.
+        **cell.settings.model_dump(exclude=None if profile else {"workers"}),
+    }

@@ -1,0 +1,184 @@
+"""`run_experiment`: from an experiment file to a folder of results."""
+
+import time
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rrsets._io.output import StrPath, printable
+from rrsets._model.errors import RRSetsError, whole_number
+from rrsets._model.problem import Problem
+from rrsets._progress import notice
+from rrsets._study.comparison import Comparison, compare
+from rrsets._study.experiment import Cell, Experiment, load_experiment
+from rrsets._study.folder import ResultFolder
+from rrsets._study.inputs import Inputs, by_network
+from rrsets._study.jobs import job_of, labelled_rows, named_rows
+from rrsets._study.own_methods import Method, checked_methods
+from rrsets._study.publishing import publish
+from rrsets._study.record import provenance_of
+from rrsets._study.table import Row, with_same_columns
+
+DEFAULT_PARENT = Path("results")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Study:
+    """An experiment's results.
+
+    Attributes:
+        folder: Where they are saved.
+        cells: The label of each cell.
+        rows: The rows of ``results.csv``, each as a dict. A dry run has none.
+        files: The tables and figures that were written.
+        warnings: What looked doubtful in the input files.
+    """
+
+    folder: Path
+    cells: tuple[str, ...]
+    rows: tuple[Mapping[str, Any], ...]
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"Study(folder={str(self.folder)!r}, cells={len(self.cells)}, rows={len(self.rows)})"
+
+
+def run_experiment(
+    path: StrPath,
+    out: StrPath | None = None,
+    *,
+    methods: Mapping[str, Method] | None = None,
+    dry_run: bool = False,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    max_memory: int | str | None = None,
+) -> Study:
+    """Run an experiment file, or resume it, and write its tables and figures.
+
+    Args:
+        path: The experiment file.
+        out: The folder for the results. The default is ``results/NAME``.
+        methods: Methods of your own by name, to be scored beside those in the file. Each is called
+            as ``method(problem, budget, seed)``, and returns at most `budget` of the candidates.
+        dry_run: Check the file and its inputs and list the cells, but run and write nothing.
+        seed: The random seed of the sampling, in place of the file's.
+        workers: Threads for each cell. The default is one for each core, or one on a cluster.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to run cells on.
+        max_memory: A limit for each cell, as in `solve`.
+    """
+    run = Run(path, out, methods=methods, seed=seed, workers=workers, max_memory=max_memory)
+    return run.outline() if dry_run else run.finish(scheduler)
+
+
+class Run:
+    """An experiment with its folder. Making one checks both, and changes nothing."""
+
+    def __init__(
+        self,
+        path: StrPath,
+        out: StrPath | None,
+        *,
+        parent: Path = DEFAULT_PARENT,
+        methods: Mapping[str, Method] | None = None,
+        seed: int | None = None,
+        workers: int | None = None,
+        max_memory: int | str | None = None,
+    ) -> None:
+        flags = {
+            "seed": None if seed is None else whole_number("seed", seed),
+            "workers": None if workers is None else whole_number("workers", workers, least=1),
+        }
+        self._methods, self._max_memory = checked_methods(methods), max_memory
+        self.experiment = load_experiment(path, self._methods, flags)
+        self._inputs = Inputs(self.experiment, max_memory)
+        self.folder = ResultFolder(
+            (parent / self.experiment.name if out is None else Path(out)).expanduser(),
+            provenance_of(self.experiment, self._inputs, self._methods, max_memory),
+        )
+        self.folder.check()
+
+    def outline(self, rows: Sequence[Row] = (), files: Sequence[Path] = ()) -> Study:
+        return Study(
+            folder=self.folder.path,
+            cells=tuple(map(self.experiment.describe, self.experiment.cells)),
+            rows=tuple(rows),
+            files=tuple(files),
+            warnings=self._inputs.warnings,
+        )
+
+    def finish(self, scheduler: Any = None) -> Study:
+        """Run the cells that the folder lacks, and then write the tables and figures."""
+        experiment = self.experiment
+        if experiment.spec.profile and scheduler is not None:
+            raise RRSetsError(
+                "A profile times this machine, cell by cell. Leave out the scheduler."
+            )
+        with ExitStack() as stack:
+            client = None
+            if scheduler is not None:
+                from rrsets._study.cluster import client_of
+
+                client = stack.enter_context(client_of(scheduler))
+            stack.enter_context(self.folder.claimed())
+            done = {
+                cell: rows for cell in experiment.cells if (rows := self.folder.load(cell.number))
+            }
+            missing = by_network(cell for cell in experiment.cells if cell not in done)
+            countdown = _Countdown(experiment, len(missing))
+            for (cell, problem), rows in stack.enter_context(closing(self._rows(missing, client))):
+                done[cell] = named_rows(rows, problem)
+                self.folder.save(cell.number, done[cell])
+                countdown.finished(cell)
+
+            rows = [row for cell in experiment.cells for row in labelled_rows(done[cell], cell)]
+            rows = with_same_columns(rows, [*experiment.spec.vary, *experiment.spec.sweep])
+            return self.outline(rows, publish(experiment, rows, self.folder.path))
+
+    def _rows(
+        self, cells: Sequence[Cell], client: Any
+    ) -> Generator[tuple[tuple[Cell, Problem], list[Row]], None, None]:
+        if client is None:
+            yield from ((tag, compare(job)) for tag, job in self._jobs(cells))
+        else:
+            from rrsets._study.cluster import compare_on_cluster
+
+            yield from compare_on_cluster(client, self._jobs(cells))
+
+    def _jobs(self, cells: Sequence[Cell]) -> Iterator[tuple[tuple[Cell, Problem], Comparison]]:
+        for cell in cells:
+            problem = self._inputs.problem(cell)
+            job = job_of(self.experiment, cell, problem, self._methods, self._max_memory)
+            yield (cell, problem), job
+
+
+class _Countdown:
+    """Says after each cell how many are left, and how long they take at the pace so far."""
+
+    def __init__(self, experiment: Experiment, n_missing: int) -> None:
+        self._experiment, self._n_missing = experiment, n_missing
+        self._n_left, self._start = n_missing, time.monotonic()
+        total = len(experiment.cells)
+        kept = f", {total - n_missing:,} done before" if n_missing < total else ""
+        notice(printable(f"{experiment.name}: {n_missing:,} of {total:,} cells to run{kept}."))
+
+    def finished(self, cell: Cell) -> None:
+        self._n_left -= 1
+        total, spent = len(self._experiment.cells), time.monotonic() - self._start
+        left = spent * self._n_left / (self._n_missing - self._n_left)
+        outlook = f"about {_duration(left)} left" if self._n_left else f"{_duration(spent)} in all"
+        label = self._experiment.describe(cell)
+        notice(printable(f"[{total - self._n_left}/{total}] {label}: done, {outlook}"))
+
+
+def _duration(seconds: float) -> str:
+    """
+    >>> _duration(0.2), _duration(200), _duration(9000)
+    ('1 s', '3 min', '2.5 h')
+    """
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,98 @@
+"""The keys of an experiment file."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from rrsets._engine.coins import STREAM_LENGTH
+from rrsets._io.scenario.schema import InnerError, Section, Whole
+from rrsets._io.scenario.spec import Count
+from rrsets._model.errors import RRSetsError
+from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_WORLDS
+from rrsets._solvers.arguments import checked_accuracy
+
+MOST_CELLS = 10_000
+MOST_IN_RANGE = 10_000
+
+Natural = Annotated[Whole, Field(ge=0)]
+
+
+class Numbers(Section):
+    """Whole numbers, as a list or as a range that includes both its ends."""
+
+    listed: tuple[Natural, ...] | None = None
+    first: Natural = Field(1, alias="from")
+    to: Natural | None = None
+    step: Count = 1
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        if isinstance(given, str) and re.fullmatch(r"\d+ *(-|\.{2,3}|to) *\d+", given):
+            raise RRSetsError("write a range as {from: 1, to: 20}.")
+        if isinstance(given, str):
+            return {"listed": [given]}
+        return {"listed": given} if isinstance(given, list) else given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.to is None) == (not self.listed):
+            raise RRSetsError("give a list such as [5, 10], or a range such as {from: 1, to: 20}.")
+        if self.to is not None and self.to < self.first:
+            raise RRSetsError(f"there is no number from {self.first} to {self.to}. Swap the two.")
+        if self.to is not None and (self.to - self.first) // self.step >= MOST_IN_RANGE:
+            raise RRSetsError(f"a range can hold {MOST_IN_RANGE:,} numbers at most. Give a step.")
+        return self
+
+    def ascending(self) -> tuple[int, ...]:
+        if self.to is None:
+            return tuple(sorted(set(self.listed or ())))
+        return tuple(range(self.first, self.to + 1, self.step))
+
+
+class Settings(Section):
+    """How a cell is solved and scored. An axis can vary these as it can a scenario's keys."""
+
+    accuracy: Annotated[float, AfterValidator(checked_accuracy)] = DEFAULT_ACCURACY
+    worlds: Annotated[Count, Field(le=STREAM_LENGTH)] = DEFAULT_WORLDS
+    workers: Count | None = None
+
+
+def _as_list(given: object) -> object:
+    return [name.strip() for name in given.split(",")] if isinstance(given, str) else given
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .+=,()-]{0,99}", name):
+        raise RRSetsError(f"{name!r} can't name a folder. Use letters, digits and hyphens.")
+    return name
+
+
+class ExperimentSpec(Settings):
+    scenario: Any
+    name: Annotated[str, AfterValidator(_folder_name)] | None = None
+    vary: dict[str, Any] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    methods: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ("auto",)
+    budgets: Numbers | None = None
+    repeats: Annotated[Count, Field(le=MOST_CELLS)] = 1
+    seed: Natural = 0
+    profile: bool = False
+    plain_greedy: dict[str, Any] | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "scenario" not in given and "network" in given:
+            raise RRSetsError(
+                "this is a scenario, not an experiment. Solve it with `rrsets solve`, or name it "
+                "in an experiment file as `scenario: FILE`."
+            )
+        return given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not isinstance(self.scenario, str | dict):
+            raise InnerError("scenario", "scenario must be one path, or the keys of a scenario.")
+        if self.plain_greedy is not None and not self.profile:
+            raise InnerError("plain_greedy", "plain_greedy is a timing. Add `profile: true`.")
+        return self

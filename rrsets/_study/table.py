@@ -1,0 +1,50 @@
+"""The table of results: its columns, and how it is written."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from rrsets._io.output import write_csv
+from rrsets._model.results import Estimate
+
+Row: TypeAlias = dict[str, Any]
+
+COLUMNS = (
+    *("scenario", "sweep", "repeat", "method", "budget", "misinformed", "low", "high"),
+    *("before", "before_low", "before_high", "saved", "saved_low", "saved_high"),
+    *("excess", "excess_low", "excess_high", "ratio", "ratio_low", "ratio_high"),
+    *("certificate", "max_saved", "unit", "seconds", "seeds", "notes"),
+)
+PHASE = "seconds_"
+"""Starts the name of a column with the time of one phase."""
+
+PEAK_MEMORY, ADDED_MEMORY = "peak_memory_mb", "added_memory_mb"
+EXTRAPOLATED = "plain_greedy_seconds_extrapolated"
+
+
+def interval_columns(name: str) -> tuple[str, str, str]:
+    return (name, "low", "high") if name == "misinformed" else (name, f"{name}_low", f"{name}_high")
+
+
+def estimate_columns(name: str, estimate: Estimate) -> Row:
+    values = estimate.mean, estimate.low, estimate.high
+    return dict(zip(interval_columns(name), map(float, values), strict=True))
+
+
+def with_same_columns(rows: Sequence[Row], axes: Iterable[str]) -> list[Row]:
+    """`rows` with their columns in order, and None wherever one does not apply."""
+    present = dict.fromkeys(column for row in rows for column in row)
+    usual = [column for column in COLUMNS if column != "sweep" or column in present]
+    columns = dict.fromkeys([usual[0], *(a for a in axes if a not in usual), *usual, *present])
+    return [{column: row.get(column) for column in columns} for row in rows]
+
+
+def write_table(path: Path, rows: Sequence[Row]) -> None:
+    write_csv(path, list(rows[0]), [[_cell(value) for value in row.values()] for row in rows])
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return float(f"{value:.8g}") if isinstance(value, float) else value
