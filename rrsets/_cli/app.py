@@ -42,8 +42,14 @@ cli.add_command(run.run)
 
 def main() -> NoReturn:
     """Run the command that this process was started with."""
-    watch_for_interrupt()
-    status = execute(sys.argv[1:])
+    pressed = watch_for_interrupt()
+    try:
+        status = execute(sys.argv[1:])
+    except Exception:
+        # A library that is interrupted while it loads may raise an error of its own.
+        if not pressed.is_set():
+            raise
+        status = INTERRUPTED
     if status == INTERRUPTED:
         exit_interrupted()
     sys.exit(status)

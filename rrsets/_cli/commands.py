@@ -73,7 +73,7 @@ def solve(scenario: str | None, **flags: Any) -> None:
     """
     outputs = Outputs.of(flags, scenario)
     with showing_progress(not flags["quiet"]):
-        loaded = _loaded(scenario, flags)
+        loaded = _loaded(scenario, flags, outputs)
         outputs.deliver(loaded.problem, _solved(loaded.problem, loaded.budget, flags))
 
 
@@ -124,7 +124,7 @@ def evaluate(
     from rrsets._cli.inputs import seeds_of
 
     with showing_progress(not flags["quiet"]):
-        problem = _loaded(scenario, flags).problem
+        problem = _loaded(scenario, flags, outputs).problem
         names = ("worlds", "certify", "budget", *_SHARED_ARGUMENTS)
         users = seeds_of(seeds, seeds_file, problem.network)
         outputs.deliver(problem, evaluate(problem, users, **{name: flags[name] for name in names}))
@@ -149,13 +149,15 @@ def info(file: str, as_json: bool, quiet: bool, **flags: Any) -> None:
         console.show(reading_text(reading, console.width()))
 
 
-def _loaded(path: str | None, flags: dict[str, Any]) -> "Scenario":
+def _loaded(path: str | None, flags: dict[str, Any], outputs: Outputs) -> "Scenario":
     has_rumour = flags["misinformation"] or flags["misinformation_file"]
     if path is None and (flags["network"] is None or not has_rumour):
         raise click.UsageError("Give a scenario file, or both --network and --misinformation.")
     from rrsets._cli.inputs import scenario_of
 
-    return scenario_of(path, flags)
+    scenario = scenario_of(path, flags)
+    outputs.check_apart_from(scenario._files)
+    return scenario
 
 
 def _solved(problem: "Problem", budget: int, flags: dict[str, Any]) -> "Plan":

@@ -37,12 +37,13 @@ def scenario_of(path: str | None, flags: Flags) -> Scenario:
 
 def network_of(name: str, flags: Flags) -> Network:
     """The network that `name` stands for: a file, a dataset, or the one in a scenario."""
-    if name.casefold().endswith((".yaml", ".yml")):
+    if _is_yaml(name):
         document, folder = _scenario_file(name)
     else:
         document, folder, flags = Document({}), Path(), {**flags, "network": name}
-    document = Document({"network": {}}).with_overrides({"network": _network_in(document)})
     document = document.with_overrides(_network_keys(document, flags, folder))
+    if "network" not in document.data:
+        raise RRSetsError(f"{name} has no key 'network'. Name a scenario or a network file.")
     network = load_network(validate(NetworkSpec, document.section("network")), folder)
     console.warn(network.warnings)
     return network
@@ -91,8 +92,7 @@ def _scenario_file(path: str) -> tuple[Document, Path]:
     try:
         document = load_document(path)
     except RRSetsError as error:
-        is_yaml = path.casefold().endswith((".yaml", ".yml"))
-        if path in DATASETS or (Path(path).is_file() and not is_yaml):
+        if path in DATASETS or (Path(path).is_file() and not _is_yaml(path)):
             raise RRSetsError(f"{error} {remedy}") from None
         raise
     if not isinstance(document.data, dict):
@@ -100,28 +100,21 @@ def _scenario_file(path: str) -> tuple[Document, Path]:
     return document, folder_of(path)
 
 
-def _network_in(document: Document) -> Document:
-    """The section ``network``, written out in full so that a flag can change one key of it."""
-    if "network" not in document.data:
-        return Document({}, document.name)
-    section = document.section("network")
-    return Document(NetworkSpec.expand(section.data), section.name, section.places)
+def _is_yaml(path: str) -> bool:
+    return path.casefold().endswith((".yaml", ".yml"))
 
 
 def _network_keys(document: Document, flags: Flags, folder: Path) -> dict[str, Any]:
-    keys = {
-        f"network.{key}": flags[key]
-        for key in NetworkSpec.model_fields
-        if flags.get(key) is not None
-    }
-    if (name := flags.get("network")) is not None:
-        # Another file keeps the scenario's model of spread, but not the old file's layout.
-        old = _network_in(document).data
-        kept = ("probability", "directed", "reverse") if isinstance(old, dict) else ()
-        is_dataset = name in DATASETS and not Path(name).is_file()
-        network = {"dataset": name} if is_dataset else {"path": _located(name, folder)}
-        return {"network": {key: old[key] for key in kept if key in old} | network} | keys
-    return {"network": _network_in(document)} | keys if keys else {}
+    given = [key for key in NetworkSpec.model_fields if flags.get(key) is not None]
+    keys = {f"network.{key}": flags[key] for key in given}
+    if (name := flags.get("network")) is None:
+        return keys
+    # Another file keeps the scenario's model of spread, but not the old file's layout.
+    old = document.data.get("network")
+    kept = ("probability", "directed", "reverse") if isinstance(old, dict) else ()
+    is_dataset = name in DATASETS and not Path(name).is_file()
+    network = {"dataset": name} if is_dataset else {"path": _located(name, folder)}
+    return {"network": {key: old[key] for key in kept if key in old} | network} | keys
 
 
 def _problem_keys(flags: Flags, folder: Path) -> dict[str, Any]:

@@ -20,16 +20,19 @@ _GRACE_SECONDS = 0.6
 _LAST_WORD = threading.Lock()
 
 
-def watch_for_interrupt() -> None:
+def watch_for_interrupt() -> threading.Event:
+    """Returns an event that Ctrl-C sets."""
+    pressed = threading.Event()
     listener, alarm = socket.socketpair()
     alarm.setblocking(False)
     signal.set_wakeup_fd(alarm.detach(), warn_on_full_buffer=False)
-    threading.Thread(target=_watch, args=(listener,), name="Ctrl-C", daemon=True).start()
+    threading.Thread(target=_watch, args=(listener, pressed), name="Ctrl-C", daemon=True).start()
 
     report_unraisable = sys.unraisablehook
     sys.unraisablehook = lambda ignored: (
         None if ignored.exc_type is KeyboardInterrupt else report_unraisable(ignored)
     )
+    return pressed
 
 
 def exit_interrupted() -> NoReturn:
@@ -40,8 +43,9 @@ def exit_interrupted() -> NoReturn:
         os._exit(INTERRUPTED)
 
 
-def _watch(listener: socket.socket) -> None:
+def _watch(listener: socket.socket, pressed: threading.Event) -> None:
     while listener.recv(1)[0] != signal.SIGINT:
         pass
+    pressed.set()
     time.sleep(_GRACE_SECONDS)
     exit_interrupted()

@@ -1,7 +1,7 @@
 """Where a result goes: to stdout, and to the files that were asked for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from rrsets._model.results import Outcome
 
 _DESTINATIONS = ("report", "save_seeds", "save_timeline", "save_risks", "save_trace")
-_SOURCES = ("network", "priority", "candidates", "values")
-_REPEATED_SOURCES = ("misinformation_file", "positive_file")
 
 
 @dataclass(frozen=True)
@@ -28,20 +26,19 @@ class Outputs:
     @classmethod
     def of(cls, flags: Mapping[str, Any], *inputs: str | None) -> Self:
         """Refuse, before the work starts, a file that can't be written or has another use."""
-        paths = {
-            name: Path(flags[name]).expanduser()
-            for name in _DESTINATIONS
-            if flags[name] is not None
-        }
-        sources = [*inputs, *map(flags.get, _SOURCES)]
-        sources += [path for name in _REPEATED_SOURCES for path in flags.get(name, ())]
-        taken = {os.path.realpath(path) for path in sources if path and Path(path).is_file()}
-        for path in paths.values():
+        given = [name for name in _DESTINATIONS if flags[name] is not None]
+        outputs = cls(flags, {name: Path(flags[name]) for name in given})
+        for path in outputs._paths.values():
             check_writable(path)
+        outputs.check_apart_from(filter(None, inputs))
+        return outputs
+
+    def check_apart_from(self, inputs: Iterable[str]) -> None:
+        taken = set(map(os.path.realpath, inputs))
+        for path in self._paths.values():
             if os.path.realpath(path) in taken:
                 raise RRSetsError(f"Cannot write {path}: this command already uses that file.")
             taken.add(os.path.realpath(path))
-        return cls(flags, paths)
 
     def deliver(self, problem: "Problem", outcome: "Outcome", introduction: str = "") -> None:
         """The result is printed first, so that a full disk doesn't lose it."""

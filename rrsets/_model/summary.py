@@ -30,8 +30,9 @@ def amount(estimate: "Estimate", unit: str) -> str:
 
 
 def shared_decimals(estimates: Iterable["Estimate"]) -> int:
-    """The decimals for a column of estimates, which follow the largest."""
-    return max(estimates, key=lambda estimate: abs(estimate.mean)).decimals
+    """The decimals for a column of estimates, which has at most one more than its largest."""
+    own = [estimate.decimals for estimate in estimates if estimate.low or estimate.high] or [1]
+    return min(max(own), min(own) + 1)
 
 
 def answer(outcome: "Outcome") -> str:
@@ -45,7 +46,7 @@ def answer(outcome: "Outcome") -> str:
     if saved.high < 0:
         return f"{subject} make{s} things worse, by {amount(saved, outcome.unit)}."
     if saved.low <= 0:
-        return f"{subject} make{s} no difference that these worlds can show: {saved} saved."
+        return f"{subject} make{s} no clear difference: {'it' if s else 'they'} save{s} {saved}."
     return f"{subject} save{s} {amount(saved, outcome.unit)}."
 
 

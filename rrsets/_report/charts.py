@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import matplotlib.style
 import numpy as np
@@ -19,7 +19,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rrsets._model.arrays import Floats, Ints
+from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.results import Estimate
 from rrsets._report.findings import PLAN, Findings
 from rrsets._report.neighbourhood import Neighbourhood
@@ -127,14 +127,12 @@ def network_picture(around: Neighbourhood, labels: dict[int, str]) -> Markup:
         axes.set_axis_off()
         axes.add_collection(LineCollection(list(points[around.links]), colors="#b4bdc7", lw=0.7))
         plain = ~is_seed & ~around.is_source
-        sizes = scale * (8 + 70 * around.risks)
-        for chosen, colour in (~around.is_saved, "exposed"), (around.is_saved, "saved"):
-            shown = plain & chosen
-            axes.scatter(*points[shown].T, sizes[shown], COLOURS[colour], lw=0, zorder=2)
-        marked: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8, "zorder": 3}
-        sizes = np.where(is_seed, 380, 95)[around.is_source]
-        axes.scatter(*points[around.is_source].T, sizes, COLOURS["rumour"], marker="D", **marked)
-        axes.scatter(*points[is_seed].T, 300, COLOURS["plan"], **marked)
+        dots = scale * (8 + 70 * around.risks)
+        _marks(axes, points, plain & ~around.is_saved, dots, "exposed")
+        _marks(axes, points, plain & around.is_saved, dots, "saved")
+        # A source that is also a seed shows its corners from under the seed's mark.
+        _marks(axes, points, around.is_source, np.where(is_seed, 380.0, 95.0), "rumour", "D")
+        _marks(axes, points, is_seed, np.full(len(points), 300.0), "plan")
         for point, place in zip(points[is_seed], around.seed_places[is_seed], strict=True):
             axes.annotate(str(place), point, **_SEED_NUMBER)
         for position, label in labels.items():
@@ -184,6 +182,18 @@ def _line(axes: Axes, across: Ints, band: Sequence[Floats], name: str) -> None:
         linewidth=2.2 if name in (PLAN, "rumour") else 1.5,
         marker="o" if len(across) == 1 else "",
     )
+
+
+def _marks(
+    axes: Axes,
+    points: Floats,
+    chosen: Flags,
+    sizes: Floats,
+    colour: str,
+    shape: Literal["o", "D"] = "o",
+) -> None:
+    across, up = points[chosen].T
+    axes.scatter(across, up, sizes[chosen], color=COLOURS[colour], marker=shape, lw=0, zorder=2)
 
 
 def _svg(axes: Axes) -> Markup:

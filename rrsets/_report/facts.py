@@ -20,13 +20,15 @@ _CANDIDATES = {"unseeded": "who start no cascade", "all": "everyone", "list": "a
 def problem_facts(problem: Problem) -> list[tuple[str, str]]:
     instance = problem._instance
     candidates = counted(int(instance.candidates.sum()), "user")
-    deadline = "none" if problem.deadline is None else f"step {problem.deadline:,}"
+    deadline = (
+        "no deadline" if problem.deadline is None else f"deadline at step {problem.deadline:,}"
+    )
     facts = [
         ("Misinformation", _cascades(problem.misinformation)),
         ("Positive", _cascades(problem.positive)),
         ("Priority", _priority(problem)),
         ("Candidates", f"{candidates} ({_CANDIDATES[problem._candidate_rule]})"),
-        ("Timing", f"the new campaign starts at step {problem.delay:,}; deadline: {deadline}"),
+        ("Timing", f"the new campaign starts at step {problem.delay:,}; {deadline}"),
     ]
     if instance.values is not None:
         facts.append(("Values", f"users count for {instance.values.sum():,.10g} in all"))

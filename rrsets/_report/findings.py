@@ -23,7 +23,7 @@ PLAN = "plan"
 
 _MOST_BUDGETS = 11
 _EARLIER_STEPS, _LATER_STEPS = 3, 5
-# The comparisons share this much work, which is about a second of one core.
+# The comparisons share this much work, which is a few seconds of one core.
 _WORK = 150_000_000
 _FEWEST_WORLDS, _MOST_WORLDS, _PILOT_WORLDS = 256, 10_000, 64
 
