@@ -5,7 +5,7 @@ network:
   target: resharer    # ... to whoever reshares it
   probability: {activity: {base: 0.3, scale: 0.5}}
 misinformation:
-  hoax: [azure_quail, ivory_moth, coral_newt]
+  hoax: [azure_gecko, ivory_ferret, olive_heron]
 positive:
   factcheck: [hazel_newt]
 priority: {order: [hoax, new, factcheck]}
