@@ -50,6 +50,16 @@ def any_kind_of_problem(seed, **options):
     return random_problem(seed, timed=seed % 2 == 1, valued=seed % 3 == 2, **options)
 
 
+def layered_problem(seed):
+    """Four layers of three users with sure edges, and cascades from the first: ties everywhere."""
+    random = np.random.default_rng(seed)
+    pairs = [(u, v) for u in range(9) for v in range(3, 12) if v // 3 == u // 3 + 1]
+    network = network_of([pair for pair in pairs if random.random() < 0.6], users=range(12))
+    misinformation = [{"m0": [0, 1]}, {"m0": [0], "m1": [1]}][random.integers(2)]
+    options = {"priority": "random", "candidates": "all", "delay": int(random.random() < 0.2)}
+    return Problem(network, misinformation, positive={"p": [2]}, seed=seed, **options)
+
+
 def example_3():
     """A network with the values of the paper's Example 3, where seeding v2 or v4 does harm.
 

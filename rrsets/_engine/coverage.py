@@ -16,14 +16,21 @@ class Coverage:
 
     def __init__(self, sample: Sample, n_users: int) -> None:
         self.sample, self.n_users = sample, n_users
+        # A running sum of weights is taken for 0 when it is below this.
+        self.rounding = 1e-11 * float(sample.sets.weights.sum())
         self._starts, self._sets, self._labels = transposed(
             sample.member_starts, sample.sets.members, sample.sets.labels, n_users
         )
 
+    def entries_of(self, user: int) -> tuple[Ints, Ints]:
+        """The sets that hold `user`, in order, and its label in each."""
+        entries = slice(self._starts[user], self._starts[user + 1])
+        return self._sets[entries], self._labels[entries]
+
     def sets_of(self, user: int, label: int) -> Ints:
         """The sets in which `user` carries `label`."""
-        entries = slice(self._starts[user], self._starts[user + 1])
-        return self._sets[entries].compress(self._labels[entries] & label == label)
+        sets, labels = self.entries_of(user)
+        return sets.compress(labels & label == label)
 
     def covered(self, seeds: Seeds, label: int) -> Flags:
         covered = np.zeros(self.sample.n_sets, dtype=bool)
@@ -38,6 +45,8 @@ class Coverage:
     def credit(self, totals: Floats, chosen: Ints, label: int, sign: float = 1.0) -> None:
         """Add the weight of each chosen set to the totals of its members who carry `label`."""
         sets, starts = self.sample.sets, self.sample.member_starts
+        if not len(chosen):
+            return
         chosen = chosen.astype(np.int64, copy=False)
         for first, last in row_slices(starts_of(sets.sizes[chosen])):
             part = chosen[first:last]

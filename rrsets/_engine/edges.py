@@ -29,16 +29,16 @@ _IN_EDGES: WeakKeyDictionary[Graph, Edges] = WeakKeyDictionary()
 def out_edges(graph: Graph) -> Edges:
     if graph not in _OUT_EDGES:
         starts, targets, probabilities = graph.starts, graph.targets, graph.probabilities
-        numbers = np.arange(graph.n_edges, dtype=np.uint32)
+        keys = coins.edge_keys(np.arange(graph.n_edges, dtype=np.uint32))
         if not probabilities.all():
             possible = probabilities > 0
             starts = starts_of(possible.view(np.uint8))[starts]
             targets, probabilities = targets[possible], probabilities[possible]
-            numbers = numbers.compress(possible)
+            keys = keys[possible]
         _OUT_EDGES[graph] = Edges(
             np.array(starts, dtype=np.int64),
             np.require(targets, np.int32, ["C", "W", "A"]).view(np.uint32),
-            _padded(coins.edge_keys(numbers)),
+            _padded(keys),
             _padded(coins.thresholds(probabilities)),
         )
     return _OUT_EDGES[graph]

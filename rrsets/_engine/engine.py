@@ -15,10 +15,11 @@ from rrsets._engine.edges import in_edges, out_edges
 from rrsets._engine.executors import Executor, Result, ThreadExecutor
 from rrsets._engine.exposure import Exposure, exposure_of
 from rrsets._engine.memory import share_memory
+from rrsets._engine.replay import Roots
 from rrsets._engine.sample import Design, Sample
 from rrsets._engine.vectors import WORD
 from rrsets._engine.workspace import Campaign, Workspace
-from rrsets._model.arrays import Amounts, Flags, Floats, Seeds
+from rrsets._model.arrays import Amounts, Flags, Floats, Ints, Seeds
 from rrsets._model.errors import whole_number
 from rrsets._model.instance import Instance
 from rrsets._progress import progress
@@ -26,6 +27,9 @@ from rrsets._progress import progress
 _MOST_WORLDS_IN_BLOCK = 2**15
 # Blocks differ in cost, so each worker gets several.
 _BLOCKS_PER_WORKER = 4
+_LEAST_WORK_IN_TASK = 20_000
+# What a world costs in a word, against the same work for one world at a time.
+_WORD_DISCOUNT = 0.3
 
 
 class Engine:
@@ -96,13 +100,35 @@ class Engine:
         rows = np.concatenate(parts).reshape(len(distinct), worlds.count)
         return rows[[distinct.index(campaign) for campaign in campaigns]], sum(works)
 
-    def misinformed_roots(self, sample: Sample, seeds: Seeds) -> Flags:
-        """Whether the root of each set is misinformed in its own world, by forward simulation."""
-        tasks = []
+    def misinformed_roots(self, sample: Sample, sets: Ints, seeds: Seeds) -> Flags:
+        """Whether the roots of `sets` are misinformed, where no seed reaches them early.
+
+        Replaying their sets and simulating their worlds agree, so the cheaper one is used.
+        """
+        if not len(sets):
+            return np.zeros(0, dtype=bool)
+        costs = sample.per_world
+        share = sample.sets.sizes[sets].sum() / len(sample.sets.members)
+        replay_work = share * costs.reverse_work.sum()
+        if replay_work < _WORD_DISCOUNT * costs.forward_work.sum():
+            return self.replay_roots(sample, sets, seeds, int(replay_work))
+        return self.simulate_roots(sample, sets, seeds)
+
+    def replay_roots(self, sample: Sample, sets: Ints, seeds: Seeds, work: int) -> Flags:
+        n_tasks = min(1 + work // _LEAST_WORK_IN_TASK, 2 * self._executor.width)
+        roots, steps = sample.sets.roots, sample.sets.steps
+        tasks = [
+            (seeds, Roots(roots[part], steps[part], sample.world_keys[sample.worlds_of(part)]))
+            for part in np.array_split(sets, n_tasks)
+        ]
+        return np.concatenate(list(self._executor.map(Workspace.replay_roots, tasks)))
+
+    def simulate_roots(self, sample: Sample, sets: Ints, seeds: Seeds) -> Flags:
+        root_starts, tasks = np.searchsorted(sets, sample.set_starts), []
         for block in self._blocks(sample.worlds, per_worker=1):
             first = block.first - sample.worlds.first
-            starts = sample.set_starts[first : first + block.count + 1]
-            roots = sample.sets.roots[starts[0] : starts[-1]]
+            starts = root_starts[first : first + block.count + 1]
+            roots = sample.sets.roots[sets[starts[0] : starts[-1]]]
             tasks.append((block, seeds, starts - starts[0], roots))
         return np.concatenate(list(self._executor.map(Workspace.check_roots, tasks)))
 

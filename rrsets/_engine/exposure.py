@@ -10,7 +10,7 @@ import numpy as np
 
 from rrsets._engine.compiling import kernel
 from rrsets._engine.edges import Edges, out_edges
-from rrsets._engine.rules import NO_DEADLINE
+from rrsets._engine.rules import NO_DEADLINE, first_holders
 from rrsets._engine.vectors import leading_zeros
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.instance import Instance
@@ -54,7 +54,7 @@ class Exposure:
         if not seeds:
             return None
         # When all users rank alike, f is monotone and a seed does no harm.
-        harmless = len(self.instance.ranks) == 1
+        harmless = self.instance.is_homogeneous
         least = 0.0 if harmless else self._surely_misinformed(()) - self.most_misinformed
         if self.instance.candidates[list(seeds)].all():
             return self._range(least, self.most_saved)
@@ -81,15 +81,12 @@ class Exposure:
 
 
 def exposure_of(instance: Instance) -> Exposure:
-    n_users, edges = instance.graph.n_users, out_edges(instance.graph)
-    ranks = np.broadcast_to(instance.ranks, (n_users, instance.n_cascades))
-    holder_rank = np.full(n_users, -1, dtype=np.int16)
-    sources = np.zeros(n_users, dtype=bool)
-    for cascade, seeds in enumerate(instance.seeds):
-        won = seeds[ranks[seeds, cascade] > holder_rank[seeds]]
-        holder_rank[won], sources[won] = ranks[won, cascade], cascade < instance.n_misinformation
-    seeded = holder_rank >= 0
-    available = ~seeded if instance.delay else ranks[:, -1] > holder_rank
+    edges, holders = out_edges(instance.graph), first_holders(instance)
+    seeded = holders >= 0
+    sources, available = seeded & (holders < instance.n_misinformation), ~seeded
+    if instance.delay == 0:
+        ranks = np.broadcast_to(instance.ranks, (len(holders), instance.n_cascades))
+        available[seeded] = ranks[seeded, -1] > ranks[seeded, holders[seeded]]
 
     deadline = NO_DEADLINE if instance.deadline is None else instance.deadline
     exposed, chances = _reachable(edges, sources, seeded, deadline)
@@ -113,7 +110,7 @@ def _value(instance: Instance, users: Flags) -> float:
 def _reachable(
     edges: Edges, origins: Flags, closed: Flags, most_steps: int
 ) -> tuple[Flags, Floats]:
-    """Who is within `most_steps` of the origins without entering a closed user, and by what edges."""
+    """Who is within `most_steps` of the origins, past no closed user, and their edges' chances."""
     reached, chances = np.zeros(len(origins), dtype=bool), np.zeros(33, dtype=np.uint64)
     if most_steps >= 0:
         queue = np.empty(len(origins) + 1, dtype=np.uint32)

@@ -17,7 +17,7 @@ import numpy as np
 from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges, live_edges
 from rrsets._engine.rules import Rules, first_step, new_campaign, outranks
-from rrsets._engine.vectors import CHUNK, WORD, count_bits, flip_worlds, lowest_bit
+from rrsets._engine.vectors import CHUNK, WORD, aligned_zeros, count_bits, flip_worlds, lowest_bit
 from rrsets._model.arrays import Ints
 
 # The columns of a user's state, which share a cache line.
@@ -27,6 +27,8 @@ _OFFERED = 2  # the worlds in which the cascade at hand reaches it now
 _LATEST = 3  # its latest arrival
 
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
+# An unsigned index spares the test for a negative one, which is a good part of a short loop.
+_at = np.uint64
 
 # Successes are applied once this many wait, while they are still in the nearest cache.
 _BATCH = 512
@@ -47,9 +49,9 @@ class Log(NamedTuple):
 class _Scratch(NamedTuple):
     state: Ints
     rivals: Ints  # for an arrival, the one before it at the same user and step, or -1
-    hit_users: Ints  # successes of the flips across worlds
+    hit_users: Ints  # successes that wait to be applied
     hit_worlds: Ints
-    chunk_firsts: Ints  # successes of the flips across edges
+    chunk_firsts: Ints  # successes of the flips across edges, still packed
     chunk_edges: Ints
     chunk_worlds: Ints
 
@@ -73,7 +75,7 @@ class ForwardSimulator:
     def spread(self, rules: Rules, world_keys: Ints) -> Iterator[Words]:
         """Simulate the worlds, and yield their arrivals a few milliseconds at a time."""
         n_worlds, n_words = len(world_keys), -(-len(world_keys) // WORD)
-        keys = np.zeros(n_words * WORD, dtype=np.uint32)
+        keys = aligned_zeros((n_words * WORD,), np.uint32)
         keys[:n_worlds] = world_keys
         ends = np.empty(n_words, dtype=np.int64)
         word = 0
@@ -90,11 +92,13 @@ class ForwardSimulator:
     def _allocate(self, room: int) -> None:
         self._log = Log(*(np.empty(room, kind) for kind in ("u4", "u8", "u1", "i4")))
         # A batch can overshoot by the edges of one arrival.
-        waiting = _BATCH + int(np.diff(self._edges.starts).max(initial=0)) + WORD
+        chunks = _BATCH + int(np.diff(self._edges.starts).max(initial=0)) + 1
         self._scratch = _Scratch(
-            np.zeros((len(self._edges.starts) - 1, 4), dtype=np.uint64),
+            aligned_zeros((len(self._edges.starts) - 1, 4), np.uint64),
             np.empty(room, np.int64),
-            *(np.empty(waiting, kind) for kind in ("u4", "u8", "u4", "u8", "u8")),
+            np.empty(CHUNK * chunks, np.uint32),
+            np.empty(CHUNK * chunks, np.uint64),
+            *(np.empty(chunks, kind) for kind in ("u4", "u8", "u8")),
         )
 
 
@@ -117,8 +121,8 @@ def _spread_words(
         if end < 0:
             return word, work, True
         for arrival in range(size, end):
-            scratch.state[log.users[arrival], _ACTIVE] = _ZERO
-            scratch.state[log.users[arrival], _REACHED] = _ZERO
+            scratch.state[log.users[_at(arrival)], _ACTIVE] = _ZERO
+            scratch.state[log.users[_at(arrival)], _REACHED] = _ZERO
         work += flips + end - size + WORD
         ends[word] = size = end
         word += 1
@@ -147,16 +151,17 @@ def _spread_word(
             first_new = size
             if step == first_step(rules, cascade):
                 for seed in range(rules.seed_starts[cascade], rules.seed_starts[cascade + 1]):
-                    size = _offer(rules.seeds[seed], worlds, state, log, size)
+                    scratch.hit_users[0], scratch.hit_worlds[0] = rules.seeds[seed], worlds
+                    size = _offer(scratch, 1, log, size)
             while frontier < frontier_end and log.cascades[frontier] == cascade:
                 frontier, n_hits, n_chunks, batch_flips = _flip_batch(
                     edges, keys, scratch, log, frontier, frontier_end
                 )
-                size = _offer_batch(edges, scratch, n_hits, n_chunks, log, size)
+                size = _offer(scratch, _unpack_chunks(edges, scratch, n_chunks, n_hits), log, size)
                 flips += batch_flips
             _settle(rules, cascade, step, scratch, log, first_new, size)
         for arrival in range(frontier_end, size):
-            state[log.users[arrival], _ACTIVE] = state[log.users[arrival], _REACHED]
+            state[log.users[_at(arrival)], _ACTIVE] = state[log.users[_at(arrival)], _REACHED]
         if size > frontier_end:
             step += 1
         elif step < rules.delay:
@@ -171,10 +176,10 @@ def _flip_batch(
     edges: Edges, keys: Ints, scratch: _Scratch, log: Log, arrival: int, end: int
 ) -> tuple[int, int, int, int]:
     """Flip the out-edges of one cascade's arrivals, until a batch of successes waits."""
-    cascade = log.cascades[arrival]
+    cascade = log.cascades[_at(arrival)]
     n_hits = n_chunks = flips = 0
-    while arrival < end and log.cascades[arrival] == cascade and n_hits + n_chunks < _BATCH:
-        user, worlds = log.users[arrival], log.worlds[arrival]
+    while arrival < end and log.cascades[_at(arrival)] == cascade and n_hits + n_chunks < _BATCH:
+        user, worlds = log.users[_at(arrival)], log.worlds[_at(arrival)]
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * ((last - first + CHUNK - 1) // CHUNK)
         if chunk_flips < last - first:
@@ -183,53 +188,58 @@ def _flip_batch(
                 left = worlds
                 while left:
                     live = live_edges(edges, chunk, last, keys[lowest_bit(left)])
-                    scratch.chunk_firsts[n_chunks] = chunk
-                    scratch.chunk_edges[n_chunks] = live
-                    scratch.chunk_worlds[n_chunks] = left & ~(left - _ONE)
+                    scratch.chunk_firsts[_at(n_chunks)] = chunk
+                    scratch.chunk_edges[_at(n_chunks)] = live
+                    scratch.chunk_worlds[_at(n_chunks)] = left & ~(left - _ONE)
                     n_chunks += live != _ZERO
                     left &= left - _ONE
         else:
             flips += last - first
             for edge in range(first, last):
-                live = worlds & flip_worlds(keys, edges.keys[edge], edges.thresholds[edge])
-                scratch.hit_users[n_hits] = edges.neighbours[edge]
-                scratch.hit_worlds[n_hits] = live
+                live = worlds & flip_worlds(
+                    keys, edges.keys[_at(edge)], edges.thresholds[_at(edge)]
+                )
+                scratch.hit_users[_at(n_hits)] = edges.neighbours[_at(edge)]
+                scratch.hit_worlds[_at(n_hits)] = live
                 n_hits += live != _ZERO
         arrival += 1
     return arrival, n_hits, n_chunks, flips
 
 
 @helper
-def _offer_batch(
-    edges: Edges, scratch: _Scratch, n_hits: int, n_chunks: int, log: Log, size: int
-) -> int:
-    for hit in range(n_hits):
-        size = _offer(scratch.hit_users[hit], scratch.hit_worlds[hit], scratch.state, log, size)
+def _unpack_chunks(edges: Edges, scratch: _Scratch, n_chunks: int, n_hits: int) -> int:
+    """Append the successes in the chunks to the others."""
     # Each pass takes one success from every chunk, and keeps the chunks that have more.
     while n_chunks:
         kept = 0
         for chunk in range(n_chunks):
             first, live = scratch.chunk_firsts[chunk], scratch.chunk_edges[chunk]
             world = scratch.chunk_worlds[chunk]
-            user = edges.neighbours[first + lowest_bit(live)]
-            size = _offer(user, world, scratch.state, log, size)
+            scratch.hit_users[_at(n_hits + chunk)] = edges.neighbours[first + lowest_bit(live)]
+            scratch.hit_worlds[_at(n_hits + chunk)] = world
             live &= live - _ONE
-            scratch.chunk_firsts[kept] = first
-            scratch.chunk_edges[kept] = live
-            scratch.chunk_worlds[kept] = world
+            scratch.chunk_firsts[_at(kept)] = first
+            scratch.chunk_edges[_at(kept)] = live
+            scratch.chunk_worlds[_at(kept)] = world
             kept += live != _ZERO
-        n_chunks = kept
-    return size
+        n_hits, n_chunks = n_hits + n_chunks, kept
+    return n_hits
 
 
 @helper
-def _offer(user: int, worlds: np.uint64, state: Ints, log: Log, size: int) -> int:
-    """Reach `user` in those of `worlds` where it is free. The first such offer opens an arrival."""
-    earlier = state[user, _OFFERED]
-    worlds &= ~state[user, _ACTIVE]
-    state[user, _OFFERED] = earlier | worlds
-    log.users[size] = user
-    return size + int((earlier == _ZERO) & (worlds != _ZERO))
+def _offer(scratch: _Scratch, n_hits: int, log: Log, size: int) -> int:
+    """Reach each user in the worlds where it is free. Its first such offer opens an arrival."""
+    state, users, opens = scratch.state, scratch.hit_users, scratch.hit_worlds
+    # Two loops, so that the first has no chain from one cache miss to the next.
+    for hit in range(n_hits):
+        user = users[hit]
+        earlier, worlds = state[user, _OFFERED], scratch.hit_worlds[hit] & ~state[user, _ACTIVE]
+        state[user, _OFFERED] = earlier | worlds
+        opens[hit] = (earlier == _ZERO) & (worlds != _ZERO)
+    for hit in range(n_hits):
+        log.users[_at(size)] = users[hit]
+        size += np.int64(opens[hit])
+    return size
 
 
 @helper
@@ -239,10 +249,10 @@ def _settle(
     """Complete a cascade's new arrivals. In a tie, the one that the user ranks lower gives way."""
     state = scratch.state
     for arrival in range(first, end):
-        user = log.users[arrival]
+        user = log.users[_at(arrival)]
         worlds, reached = state[user, _OFFERED], state[user, _REACHED]
         rival = np.int64(state[user, _LATEST]) if reached != state[user, _ACTIVE] else np.int64(-1)
-        scratch.rivals[arrival] = rival
+        scratch.rivals[_at(arrival)] = rival
         state[user, _OFFERED] = _ZERO
         state[user, _REACHED] = reached | worlds
         state[user, _LATEST] = arrival
@@ -253,6 +263,6 @@ def _settle(
                 else:
                     worlds &= ~log.worlds[rival]
                 rival = scratch.rivals[rival]
-        log.worlds[arrival] = worlds
-        log.cascades[arrival] = cascade
-        log.steps[arrival] = step
+        log.worlds[_at(arrival)] = worlds
+        log.cascades[_at(arrival)] = cascade
+        log.steps[_at(arrival)] = step

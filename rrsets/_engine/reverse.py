@@ -4,27 +4,27 @@ A *root* is a user who is misinformed if misinformation wins every tie, at step 
 set is whoever a backward search finds with at least the new campaign's delay to spare.
 
 - The distance-labelled set starts at the root with slack T. It gives f̲ and f̄ exactly.
-- The priority-aware set starts at every user of the chain that brought the rumour to the root,
-  and spares one unit where a tie can't be won. docs/method.md proves that it bounds the saving.
+- The priority-aware set starts at every user of a chain that brought the rumour to the root,
+  and spares one unit where a tie can't be won. It bounds the saving under any priorities.
 
 The second lies inside the first, so one set with a label on each member holds both.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from rrsets._engine.chains import lay_chain, survives
 from rrsets._engine.coins import Worlds
 from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges
-from rrsets._engine.rules import Rules, new_campaign, outranks, value_of
+from rrsets._engine.rules import Rules, has_campaign, new_campaign, outranks, value_of
 from rrsets._engine.sample import AWARE, LOWER, UPPER, Design, SetColumns, WorldColumns
 from rrsets._engine.search import Search, empty_search, search_backward
 from rrsets._engine.world import (
-    NEVER,
     World,
-    contender_bit,
+    clear_world,
     empty_world,
     misinformation_bits,
     spread_world,
@@ -42,11 +42,13 @@ _WORK_PER_SET = 4
 
 class _Scratch(NamedTuple):
     world: World
+    planned: World  # the same world under the reference seeds
     roots: Ints  # those drawn in this world
     weights: Floats
     search: Search
     labels: Ints  # by user
-    cursor: Ints  # next world, users reached in the last one, its roots, its next root
+    cursor: Ints  # the next world, the roots of the last one, and the next of them
+    n_reached: Ints  # in `world` and in `planned`
 
 
 class ReverseSampler:
@@ -57,26 +59,35 @@ class ReverseSampler:
         n_users = len(candidates)
         self._scratch = _Scratch(
             empty_world(n_users),
+            empty_world(n_users),
             np.empty(n_users + 1, np.uint32),
             np.empty(n_users, np.float64),
             empty_search(n_users),
             np.zeros(n_users, np.uint8),
-            np.zeros(4, np.int64),
+            np.zeros(3, np.int64),
+            np.zeros(2, np.int64),
         )
         self._sets = SetColumns.empty(_SETS_PER_CALL, _MEMBERS_PER_CALL + n_users)
 
     def draw(
-        self, rules: Rules, worlds: Worlds, design: Design, per_world: WorldColumns
+        self,
+        rules: Rules,
+        reference: Rules,
+        worlds: Worlds,
+        design: Design,
+        per_world: WorldColumns,
     ) -> Iterator[tuple[SetColumns, int]]:
-        """Fill `per_world`, and yield the sets in pieces, with how many worlds are finished."""
+        """Fill `per_world`, and yield the sets in pieces, with how many worlds are finished.
+
+        Where the seeds in `reference` leave a chain as it was, that chain is the one searched from.
+        """
         keys, offsets, cursor = worlds.keys(), worlds.offsets(), self._scratch.cursor
-        cursor[[0, 2, 3]] = 0
+        cursor[:] = 0
+        fixed = (*self._network, rules, reference, design, keys, offsets)
         finished = 0
         while finished < worlds.count:
-            n_sets, n_members = _draw_sets(
-                *self._network, rules, design, keys, offsets, self._scratch, self._sets, per_world
-            )
-            finished = int(cursor[0] - (cursor[3] < cursor[2]))
+            n_sets, n_members = _draw_sets(*fixed, self._scratch, self._sets, per_world)
+            finished = int(cursor[0] - (cursor[2] < cursor[1]))
             yield self._sets.head(n_sets, n_members, copy=True), finished
 
 
@@ -86,6 +97,7 @@ def _draw_sets(
     in_edges: Edges,
     candidates: Flags,
     rules: Rules,
+    reference: Rules,
     design: Design,
     keys: Ints,
     offsets: Floats,
@@ -95,7 +107,7 @@ def _draw_sets(
 ) -> tuple[int, int]:
     """Carry on from the cursor. Returns how many sets and members were written."""
     cursor, world = scratch.cursor, scratch.world
-    next_world, n_reached, n_roots, next_root = cursor[0], cursor[1], cursor[2], cursor[3]
+    next_world, n_roots, next_root = cursor[0], cursor[1], cursor[2]
     n_sets = n_members = work = 0
     while work < _WORK_PER_CALL and n_sets < _SETS_PER_CALL and n_members < _MEMBERS_PER_CALL:
         if next_root < n_roots:
@@ -104,7 +116,8 @@ def _draw_sets(
                 in_edges, candidates, rules, design, keys[number], root, scratch, sets, n_members
             )
             if end > n_members:
-                sets.roots[n_sets] = root
+                sets.roots[n_sets], sets.steps[n_sets] = root, world.steps[root]
+                sets.misinformed[n_sets] = world.cascades[root] < rules.n_misinformation
                 sets.weights[n_sets] = scratch.weights[next_root]
                 sets.sizes[n_sets] = end - n_members
                 per_world.sets[number] += 1
@@ -113,19 +126,29 @@ def _draw_sets(
             per_world.reverse_work[number] += cost
             next_root += 1
         elif next_world < len(keys):
-            for user in world.order[:n_reached]:
-                world.steps[user] = NEVER
-            n_reached, cost = spread_world(out_edges, rules, keys[next_world], world)
+            cost = _spread_both(out_edges, rules, reference, keys[next_world], scratch)
             n_roots = _draw_roots(
-                candidates, rules, design, n_reached, next_world, offsets, scratch, per_world
+                candidates, rules, design, next_world, offsets, scratch, per_world
             )
             per_world.forward_work[next_world] = cost
             next_world, next_root = next_world + 1, 0
         else:
             break
         work += cost
-    cursor[0], cursor[1], cursor[2], cursor[3] = next_world, n_reached, n_roots, next_root
+    cursor[0], cursor[1], cursor[2] = next_world, n_roots, next_root
     return n_sets, n_members
+
+
+@helper
+def _spread_both(edges: Edges, rules: Rules, reference: Rules, key: int, scratch: _Scratch) -> int:
+    n_reached, planned_work = scratch.n_reached, 0
+    clear_world(scratch.world, n_reached[0])
+    clear_world(scratch.planned, n_reached[1])
+    n_reached[0], work = spread_world(edges, rules, key, scratch.world)
+    n_reached[1] = 0
+    if has_campaign(reference):
+        n_reached[1], planned_work = spread_world(edges, reference, key, scratch.planned)
+    return work + planned_work
 
 
 @helper
@@ -133,7 +156,6 @@ def _draw_roots(
     candidates: Flags,
     rules: Rules,
     design: Design,
-    n_reached: int,
     number: int,
     offsets: Floats,
     scratch: _Scratch,
@@ -142,7 +164,7 @@ def _draw_roots(
     """Thin the roots by systematic sampling, and weight each by the value that it stands for."""
     world, rumours = scratch.world, misinformation_bits(rules)
     n_eligible, worst, best, eligible = 0, 0.0, 0.0, 0.0
-    for user in world.order[:n_reached]:
+    for user in world.order[: scratch.n_reached[0]]:
         value, contenders = value_of(rules, user), world.contenders[user]
         is_root = contenders & rumours != 0
         worst += value * is_root
@@ -157,6 +179,9 @@ def _draw_roots(
     per_world.worst[number], per_world.best[number] = worst, best
 
     stride = max(design.stride, eligible / design.most_roots)
+    if 0 < stride <= eligible:
+        # A whole number of strides, so that the number of roots adds no noise of its own.
+        stride = eligible / round(eligible / stride)
     n_roots, covered = 0, offsets[number] * stride
     for user in scratch.roots[:n_eligible]:
         value = value_of(rules, user)
@@ -188,7 +213,8 @@ def _draw_set(
     world, search = scratch.world, scratch.search
     work, n_found = _WORK_PER_SET, 0
     if world.cascades[root] < rules.n_misinformation:
-        length = _lay_chain(rules, world, root, search)
+        guide = scratch.planned if survives(rules, world, scratch.planned, root) else world
+        length = lay_chain(rules, world, guide, root, search)
         n_found, cost = search_backward(edges, key, rules.delay, length, search)
         work += cost
         for user in search.found[:n_found]:
@@ -209,29 +235,3 @@ def _draw_set(
         sets.members[size], sets.labels[size] = user, label
         size += candidates[user] & ((label != 0) | (not design.aware_only))
     return size, work
-
-
-@helper
-def _lay_chain(rules: Rules, world: World, root: int, search: Search) -> int:
-    """Start a search at each user that the rumour passed on its way to `root`."""
-    user: Any = np.int64(root)
-    length = world.steps[root] + 1
-    for link in range(length):
-        # At the root, only a positive cascade's win would save it.
-        first_rival = rules.n_misinformation if link == 0 else 0
-        breakable = _is_breakable(rules, world, user, first_rival)
-        search.chain[link] = user
-        search.chain_slacks[link] = world.steps[user] - (not breakable)
-        user = np.int64(world.parents[user])
-    return int(length)
-
-
-@helper
-def _is_breakable(rules: Rules, world: World, user: int, first_rival: int) -> bool:
-    """Whether a cascade that could arrive in the same step outranks the one that took `user`."""
-    winner = world.cascades[user]
-    breakable = outranks(rules, user, new_campaign(rules), winner)
-    for rival in range(first_rival, new_campaign(rules)):
-        contends = world.contenders[user] & contender_bit(rules, rival) != 0
-        breakable |= contends & outranks(rules, user, rival, winner)
-    return breakable

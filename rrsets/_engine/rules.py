@@ -37,6 +37,16 @@ def rules_of(instance: Instance, new_seeds: Seeds = ()) -> Rules:
     )
 
 
+def first_holders(instance: Instance) -> Ints:
+    """For each user, the existing cascade that takes it at step 0, or -1."""
+    ranks = np.broadcast_to(instance.ranks, (instance.graph.n_users, instance.n_cascades))
+    holders = np.full(instance.graph.n_users, -1, dtype=np.int16)
+    for cascade, seeds in enumerate(instance.seeds):
+        rivals = holders[seeds]
+        holders[seeds[(rivals < 0) | (ranks[seeds, cascade] > ranks[seeds, rivals])]] = cascade
+    return holders
+
+
 @helper
 def outranks(rules: Rules, user: int, cascade: int, rival: int) -> bool:
     row = user if len(rules.ranks) > 1 else np.uint32(0)
@@ -51,6 +61,11 @@ def value_of(rules: Rules, user: int) -> float:
 @helper
 def new_campaign(rules: Rules) -> int:
     return len(rules.seed_starts) - 2
+
+
+@helper
+def has_campaign(rules: Rules) -> bool:
+    return bool(rules.seed_starts[-2] < rules.seed_starts[-1])
 
 
 @helper

@@ -9,7 +9,7 @@ import numpy as np
 
 from rrsets._engine.coins import Worlds
 from rrsets._engine.rows import starts_of
-from rrsets._model.arrays import Floats, Ints
+from rrsets._model.arrays import Flags, Floats, Ints
 
 # A member's label. With d its distance to the root plus the delay, and T the root's step:
 LOWER = 1  # d < T, so seeding it surely saves the root, and counts for f̲
@@ -32,6 +32,8 @@ class SetColumns(NamedTuple):
     """Sets without a candidate are left out, and so are members who are not candidates."""
 
     roots: Ints
+    steps: Ints  # at which the root is taken when there is no campaign
+    misinformed: Flags  # whether it is misinformation that takes it
     weights: Floats
     sizes: Ints
     members: Ints
@@ -39,15 +41,15 @@ class SetColumns(NamedTuple):
 
     @classmethod
     def empty(cls, n_sets: int, n_members: int) -> "SetColumns":
-        roots, weights, sizes = (np.empty(n_sets, kind) for kind in ("u4", "f8", "u4"))
-        return cls(roots, weights, sizes, np.empty(n_members, "u4"), np.empty(n_members, "u1"))
+        by_set = [np.empty(n_sets, kind) for kind in ("u4", "i4", "?", "f8", "u4")]
+        return SetColumns._make([*by_set, np.empty(n_members, "u4"), np.empty(n_members, "u1")])
 
     @classmethod
     def joined(cls, pieces: Sequence["SetColumns"]) -> "SetColumns":
         return cls(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def head(self, n_sets: int, n_members: int, *, copy: bool = False) -> "SetColumns":
-        lengths = (n_sets, n_sets, n_sets, n_members, n_members)
+        lengths = [n_sets] * 5 + [n_members] * 2
         return SetColumns(*(np.array(c[:n], copy=copy) for c, n in zip(self, lengths, strict=True)))
 
     def memory(self) -> int:
@@ -113,7 +115,7 @@ class Sample:
     def n_sets(self) -> int:
         return len(self.sets.roots)
 
-    @property
+    @cached_property
     def memory(self) -> int:
         return int(self.per_world.memory().sum())
 
@@ -130,6 +132,13 @@ class Sample:
     def member_starts(self) -> Ints:
         """Set i has the members `member_starts[i]:member_starts[i + 1]`."""
         return starts_of(self.sets.sizes)
+
+    @cached_property
+    def world_keys(self) -> Ints:
+        return self.worlds.keys()
+
+    def worlds_of(self, sets: Ints) -> Ints:
+        return np.searchsorted(self.set_starts, sets, "right") - 1
 
     def by_world(self, amounts: Floats) -> Floats:
         """Sum an amount for each set into one for each world, the unit of every variance."""

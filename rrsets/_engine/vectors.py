@@ -4,11 +4,14 @@ They are written on LLVM's vector types, which compile to AVX-512, AVX2, NEON or
 processor has. They read past what Numba can check, so callers pad their arrays.
 """
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
 
 WORD = 64
 """Worlds in a word, a bit to each."""
@@ -20,6 +23,16 @@ MULTIPLIERS = (0x21F0AAAD, 0x735A2D97)
 SHIFTS = (16, 15)
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+_CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that no vector of them straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + _CACHE_LINE, dtype=np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 def _splat(builder: Any, value: Any, lanes: int) -> Any:

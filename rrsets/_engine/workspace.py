@@ -11,10 +11,11 @@ from rrsets._engine import tallies
 from rrsets._engine.coins import Worlds
 from rrsets._engine.edges import in_edges, out_edges
 from rrsets._engine.forward import ForwardSimulator, Words
+from rrsets._engine.replay import Replayer, Roots
 from rrsets._engine.reverse import ReverseSampler
 from rrsets._engine.rules import rules_of
 from rrsets._engine.sample import Design, Sample, SetColumns, WorldColumns
-from rrsets._engine.vectors import WORD
+from rrsets._engine.vectors import WORD, aligned_zeros
 from rrsets._model.arrays import Amounts, Flags, Floats, Ints, Seeds
 from rrsets._model.instance import Instance
 from rrsets._model.priorities import induced_ranks
@@ -51,7 +52,7 @@ class Workspace:
         """What the first `n_cascades` take, with a row for each world, and the work done."""
         values = self.instance.values
         shape = (-(-worlds.count // WORD), n_cascades, WORD)
-        counts = np.zeros(shape, dtype=np.int32 if values is None else np.float64)
+        counts = aligned_zeros(shape, np.int32 if values is None else np.float64)
         work = 0
         for words in self.spread(worlds, campaign):
             if values is None:
@@ -78,13 +79,22 @@ class Workspace:
             )
         return misinformed
 
-    def sample(self, worlds: Worlds, design: Design, memory: int) -> Sample:
-        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes."""
+    def replay_roots(self, seeds: Seeds, roots: Roots) -> Flags:
+        """The same as `check_roots`, from the roots' own sets."""
+        misinformed = np.empty(len(roots.users), dtype=bool)
+        for _ in self._replayer.replay(seeds, Roots(*map(np.array, roots)), misinformed):
+            self.check_cancelled()
+        return misinformed
+
+    def sample(self, worlds: Worlds, design: Design, memory: int, reference: Seeds = ()) -> Sample:
+        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes.
+
+        The priority-aware sets are drawn to be tight for seeds like `reference`.
+        """
         per_world = WorldColumns.zeros(worlds.count)
+        rules = rules_of(self.instance), rules_of(self.instance, reference)
         pieces, used, n_finished = [], 0, 0
-        for piece, finished in self._sampler.draw(
-            rules_of(self.instance), worlds, design, per_world
-        ):
+        for piece, finished in self._sampler.draw(*rules, worlds, design, per_world):
             self.check_cancelled()
             pieces.append(piece)
             used, n_finished = used + piece.memory(), finished
@@ -110,6 +120,10 @@ class Workspace:
     def _sampler(self) -> ReverseSampler:
         graph = self.instance.graph
         return ReverseSampler(out_edges(graph), in_edges(graph), self.instance.candidates)
+
+    @cached_property
+    def _replayer(self) -> Replayer:
+        return Replayer(self.instance, in_edges(self.instance.graph))
 
     @cached_property
     def _masks(self) -> Ints:

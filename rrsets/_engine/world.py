@@ -9,7 +9,7 @@ import numpy as np
 
 from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges, live_edges
-from rrsets._engine.rules import Rules, first_step, new_campaign, outranks
+from rrsets._engine.rules import Rules, first_step, has_campaign, new_campaign, outranks
 from rrsets._engine.vectors import CHUNK, lowest_bit
 from rrsets._model.arrays import Ints
 
@@ -36,7 +36,7 @@ def empty_world(n_users: int) -> World:
 def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[int, int]:
     """Fill an empty `world`. Returns how many users were reached, and the work done."""
     size = _start_cascades(rules, 0, world, 0)
-    waiting = rules.delay > 0 and rules.seed_starts[-2] < rules.seed_starts[-1]
+    waiting = rules.delay > 0 and has_campaign(rules)
     head = step = work = 0
     while head < size or waiting:
         step = step + 1 if head < size else rules.delay
@@ -51,7 +51,7 @@ def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[in
                 while live:
                     target = edges.neighbours[chunk + lowest_bit(live)]
                     cascade, contenders = world.cascades[user], world.contenders[user]
-                    size = _reach(rules, target, step, cascade, user, contenders, world, size)
+                    size = reach(rules, target, step, cascade, user, contenders, world, size)
                     live &= live - np.uint64(1)
         head = frontier_end
         if waiting and step == rules.delay:
@@ -61,17 +61,23 @@ def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[in
 
 
 @helper
+def clear_world(world: World, n_reached: int) -> None:
+    for user in world.order[:n_reached]:
+        world.steps[user] = NEVER
+
+
+@helper
 def _start_cascades(rules: Rules, step: int, world: World, size: int) -> int:
     for cascade in range(new_campaign(rules) + 1):
         if first_step(rules, cascade) == step:
             bit = contender_bit(rules, cascade)
             for seed in rules.seeds[rules.seed_starts[cascade] : rules.seed_starts[cascade + 1]]:
-                size = _reach(rules, seed, step, cascade, NEVER, bit, world, size)
+                size = reach(rules, seed, step, cascade, NEVER, bit, world, size)
     return size
 
 
 @helper
-def _reach(
+def reach(
     rules: Rules,
     user: int,
     step: int,
@@ -81,6 +87,7 @@ def _reach(
     world: World,
     size: int,
 ) -> int:
+    """Offer `user` a cascade. Returns how many users have been reached now."""
     if world.steps[user] == NEVER:
         world.steps[user] = step
         world.cascades[user] = cascade

@@ -26,3 +26,8 @@ class Instance:
     def n_cascades(self) -> int:
         """The number of cascades, the new campaign included."""
         return len(self.seeds) + 1
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether one order of priority serves all users."""
+        return len(self.ranks) == 1

@@ -22,7 +22,7 @@ from rrsets._model.arrays import Seeds
 from rrsets._model.results import Certificate, Estimate
 from rrsets._progress import showing_progress
 from rrsets._solvers.greedy import greedy
-from rrsets._solvers.intervals import TAIL, margin
+from rrsets._solvers.intervals import TAIL, is_constant, margin
 from rrsets._solvers.objectives import CoverObjective
 from rrsets._solvers.sampling import ChoosingSample
 
@@ -94,7 +94,9 @@ def _bound_batch(
     budgets: Sequence[int],
     reference: Seeds,
 ) -> list[_Batch]:
-    sample = workspace.sample(worlds, design, memory)
+    # With one order for all users the sets are exact, whichever chain they start from.
+    guide = () if workspace.instance.is_homogeneous else reference
+    sample = workspace.sample(worlds, design, memory, guide)
     if sample.worlds.count < worlds.count:
         return [_Batch(math.inf, 0.0, 0.0, False)] * len(budgets)
     coverage = Coverage(sample, workspace.instance.graph.n_users)
@@ -119,7 +121,7 @@ def _ceiling(
         # Leaving out the largest batches would bias the rest, so only the crude limit holds.
         return Ceiling(budget, most, 0.0, 0, True)
     bounds, unfitted, largest, _ = np.array(batches).T
-    if bounds.min() < bounds.max():
+    if not is_constant(bounds):
         largest_world = float(largest.max())
     else:
         # Batches that all agree don't show that no other world could give more.

@@ -2,7 +2,8 @@
 
 Sampling goes on until the 95% interval of a saving is within `accuracy` of it, as a share. The
 work is held between two limits that grow as 1/accuracy², like the sample itself. The lower one
-gives rare events a chance to show. The upper one ends the chase for a saving that is about 0.
+gives rare events a chance to show. The upper one keeps the wait reasonable when worlds are huge,
+or the saving is about 0.
 """
 
 import math
@@ -11,26 +12,29 @@ from dataclasses import dataclass
 from rrsets._engine.coins import STREAM_LENGTH
 from rrsets._model.results import Estimate
 
-# All but the fewest worlds are multiplied by 1/accuracy², which is 10,000 by default.
-_LEAST_WORK, _MOST_WORK = 100, 30_000
-_PLENTY_OF_WORLDS, _MOST_WORLDS = 10, 100
-_FEWEST_WORLDS = 64
+FEWEST_WORLDS = 64
+
+# These are multiplied by 1/accuracy², which is 10,000 by default.
+_LEAST_WORK, _PLENTY_OF_WORLDS = 100, 10
+_MOST_WORK, _MOST_WORK_PER_EDGE, _MOST_WORLDS, _MOST_BYTES = 15_000, 0.003, 100, 40_000
 
 # A small sample says little about the size that is needed, so it grows in steps.
-_MOST_GROWTH = 16
+_MOST_GROWTH = 8
 
 
 @dataclass(frozen=True)
 class Effort:
     accuracy: float
+    n_edges: int
 
-    def least_worlds(self, work_per_world: float) -> int:
-        worlds = min(_LEAST_WORK / work_per_world, _PLENTY_OF_WORLDS) / self.accuracy**2
-        return min(max(math.ceil(worlds), _FEWEST_WORLDS), STREAM_LENGTH)
+    @property
+    def most_work(self) -> float:
+        return (_MOST_WORK + _MOST_WORK_PER_EDGE * self.n_edges) / self.accuracy**2
 
-    def most_worlds(self, work_per_world: float) -> int:
-        worlds = min(_MOST_WORK / work_per_world, _MOST_WORLDS) / self.accuracy**2
-        return min(max(math.ceil(worlds), _FEWEST_WORLDS), STREAM_LENGTH)
+    @property
+    def most_bytes(self) -> int:
+        """The size of a sample beyond which it is not worth its time, however much memory is free."""
+        return max(int(_MOST_BYTES / min(self.accuracy, 0.01) ** 2), 40 * self.n_edges)
 
     def worlds_wanted(self, saving: Estimate, worlds: int, scale: float) -> float:
         """The worlds at which `saving`, now from `worlds`, would be within accuracy × `scale`."""
@@ -41,7 +45,8 @@ class Effort:
 
     def next_size(self, wanted: float, worlds: int, work_per_world: float) -> int:
         """The worlds to grow a sample to. It is `worlds` once that is near enough."""
-        least, most = self.least_worlds(work_per_world), self.most_worlds(work_per_world)
+        least = min(_LEAST_WORK / work_per_world, _PLENTY_OF_WORLDS) / self.accuracy**2
+        most = min(self.most_work / work_per_world, _MOST_WORLDS / self.accuracy**2, STREAM_LENGTH)
         size = math.ceil(min(max(wanted, least), most))
         return worlds if size <= 1.15 * worlds else min(size, self.largest_step(worlds))
 

@@ -18,11 +18,12 @@ def estimate(values: Floats, extremes: Extremes | None, tail: float = TAIL) -> E
     `extremes` is None when every world gives the same.
     """
     count, least, most = len(values), float(values.min()), float(values.max())
-    mean = least if least == most else float(values.mean())
+    constant = is_constant(values)
+    mean = least if constant else float(values.mean())
     if extremes is None:
         return Estimate(mean, mean, mean)
-    error = float(values.std(ddof=1)) / math.sqrt(count) if least < most else 0.0
-    if least == most:
+    error = float(values.std(ddof=1)) / math.sqrt(count) if not constant else 0.0
+    if constant:
         # A sample without variety doesn't show how far off another world could be.
         least, most = extremes.least, extremes.most
     low = mean - margin(error, max(mean - least, 0) / count, count - 1, tail)
@@ -31,6 +32,11 @@ def estimate(values: Floats, extremes: Extremes | None, tail: float = TAIL) -> E
     low = max(low - unseen * (mean - extremes.least), extremes.least)
     high = min(high + unseen * (extremes.most - mean), extremes.most)
     return Estimate(mean, min(low, mean), max(high, mean))
+
+
+def is_constant(values: Floats) -> bool:
+    """Whether the values differ by no more than rounding."""
+    return math.isclose(values.min(), values.max(), rel_tol=1e-12)
 
 
 def margin(error: float, jump: float, degrees: int, tail: float) -> float:

@@ -15,9 +15,10 @@ from rrsets._solvers.certificate import Ceiling, ceilings
 from rrsets._solvers.effort import Effort
 from rrsets._solvers.greedy import GreedyRun, greedy
 from rrsets._solvers.intervals import TAIL, estimate
-from rrsets._solvers.objectives import CoverObjective, ForwardObjective
+from rrsets._solvers.objectives import CoverObjective
 from rrsets._solvers.sampling import ChoosingSample, draw_choosing_sample
 from rrsets._solvers.swaps import swapped, without_idle
+from rrsets._solvers.true_objective import TrueObjective
 
 
 class Planner:
@@ -26,7 +27,8 @@ class Planner:
     def __init__(
         self, engine: Engine, budget: int, *, accuracy: float, seed: int, round_number: int = 0
     ) -> None:
-        self.engine, self.seed, self.effort = engine, seed, Effort(accuracy)
+        self.engine, self.seed = engine, seed
+        self.effort = Effort(accuracy, engine.instance.graph.n_edges)
         self.seconds: dict[str, float] = {}
         self._budget = min(budget, int(engine.instance.candidates.sum()))
         self._round_number = round_number
@@ -73,16 +75,16 @@ class Planner:
         seeds = self._best([self._sandwich(budget), self.chosen.aware.best_prefix(budget)])
         with self.timing("swaps"):
             # A tenth of the accuracy is the least that is worth the simulations.
-            least_gain = self.effort.accuracy / 10 * max(self._forward.saved(seeds), 0.0)
-            seeds = self._best([seeds, swapped(self._forward, seeds, least_gain)])
-            seeds = without_idle(self._forward, seeds)
+            least_gain = self.effort.accuracy / 10 * max(self._true.saved(seeds), 0.0)
+            seeds = self._best([seeds, swapped(self._true, seeds, least_gain)])
+            seeds = without_idle(self._true, seeds)
         return seeds if self._surely_helps(seeds) else ()
 
     def _greedy_run(self, method: str) -> GreedyRun:
         if method not in self._runs:
             with self.timing("greedy on f" if method == "greedy" else "max-coverage"):
                 if method == "greedy":
-                    self._runs[method] = greedy(self._forward, self._budget)
+                    self._runs[method] = greedy(self._true, self._budget)
                 else:
                     label = {"upper": UPPER, "lower": LOWER}[method]
                     objective = CoverObjective(self.chosen.coverage, label)
@@ -90,8 +92,8 @@ class Planner:
         return self._runs[method]
 
     @cached_property
-    def _forward(self) -> ForwardObjective:
-        return ForwardObjective(self.engine, self.chosen.coverage)
+    def _true(self) -> TrueObjective:
+        return TrueObjective(self.engine, self.chosen.coverage)
 
     def _best(self, contenders: Sequence[Seeds]) -> Seeds:
         """The first of those that leave the fewest misinformed, on common worlds of their own."""

@@ -7,16 +7,16 @@ from rrsets._engine.coverage import Coverage
 from rrsets._engine.engine import Engine
 from rrsets._engine.memory import format_size
 from rrsets._engine.sample import AWARE, Design, Sample
+from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.greedy import GreedyRun, greedy
-from rrsets._solvers.intervals import estimate
+from rrsets._solvers.intervals import estimate, is_constant
 from rrsets._solvers.objectives import CoverObjective
+from rrsets._solvers.thinning import PILOT, first_design, next_design
 
-_PILOT_WORLDS, _PILOT_ROOTS = 64, 4.0
-# The sets of one world are correlated, so it pays to move on once they have cost this many times
-# the world's own simulation.
-_REVERSE_TO_FORWARD_WORK = 4
+# Beyond this many seeds the sample grows with the root of their number, since each covers less.
+_FEW_SEEDS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,54 +36,51 @@ def draw_choosing_sample(
 ) -> ChoosingSample:
     """Sample the first worlds of `stream` until what greedy covers is known to the accuracy."""
     # The other half is for the certificate's sets, and for blocks that are under way.
-    memory = engine.sample_memory // 2
-    design = _design_from_pilot(engine, stream, memory)
-    size = _PILOT_WORLDS
-    sample = _at_least_one_world(engine.sample(stream.part(0, size), design, memory), memory)
+    memory = min(engine.sample_memory // 2, effort.most_bytes)
+    size = FEWEST_WORLDS
+    design = first_design(_first_worlds(engine, stream.part(0, size), PILOT, memory), memory)
+    sample = _first_worlds(engine, stream.part(0, size), design, memory)
     while True:
         coverage = Coverage(sample, engine.instance.graph.n_users)
         aware = greedy(CoverObjective(coverage, AWARE), budget)
         worlds = sample.worlds.count
         if worlds < size:
-            return ChoosingSample(coverage, design, aware, "memory")
-
-        covered = coverage.saved(aware.seeds, AWARE)
-        exposure = engine.exposure
-        alike = exposure.certain and covered.min() == covered.max()
-        # Thinning can make one world's estimate larger than any true saving.
-        extremes = exposure.covered_range()._replace(most=max(exposure.most_saved, covered.max()))
-        saving = estimate(covered, None if alike else extremes)
-        wanted = effort.worlds_wanted(saving, worlds, saving.mean)
-        if not alike and exposure.most_saved > 0 and budget > 0:
+            limit = "work" if memory == effort.most_bytes else "memory"
+            return ChoosingSample(coverage, design, aware, limit)
+        wanted = _worlds_wanted(engine, coverage, aware.seeds, effort) if budget else None
+        if wanted is not None:
             size = effort.next_size(wanted, worlds, sample.work / worlds)
         if size == worlds:
-            limit = "work" if wanted > 2 * worlds and budget > 0 else None
-            return ChoosingSample(coverage, design, aware, limit)
+            return ChoosingSample(
+                coverage, design, aware, "work" if (wanted or 0) > 2 * size else None
+            )
+
+        design = next_design(coverage, aware.seeds, memory) or design
         del coverage  # Its index would sit beside the next one.
-        more = engine.sample(stream.part(worlds, size), design, memory - sample.memory)
-        sample = Sample.joined([sample, more])
-        del more
+        sample = Sample.joined(
+            [sample, engine.sample(stream.part(worlds, size), design, memory - sample.memory)]
+        )
 
 
-def _design_from_pilot(engine: Engine, stream: Worlds, memory: int) -> Design:
-    """Set the thinning by what a world and a set cost on this network."""
-    pilot = engine.sample(stream.part(0, _PILOT_WORLDS), Design(0.0, _PILOT_ROOTS), memory)
-    costs = _at_least_one_world(pilot, memory).per_world
-    n_roots = max(int(costs.roots.sum()), 1)
-    affordable = _REVERSE_TO_FORWARD_WORK * costs.forward_work.mean()
-    roots_per_world = affordable / max(costs.reverse_work.sum() / n_roots, 1)
-    # Under a tight limit, many thin worlds say more than a few full ones.
-    roots_that_fit = memory / (4 * _PILOT_WORLDS) / (pilot.memory / n_roots)
-    roots_per_world = max(min(roots_per_world, roots_that_fit), 1.0)
-    # A small outbreak keeps all its roots.
-    stride = costs.eligible.mean() / roots_per_world if n_roots > len(costs.roots) else 0.0
-    return Design(float(stride), most_roots=float(16 * roots_per_world + 64))
+def _worlds_wanted(
+    engine: Engine, coverage: Coverage, seeds: Seeds, effort: Effort
+) -> float | None:
+    """None if more worlds could show nothing new."""
+    exposure, covered = engine.exposure, coverage.saved(seeds, AWARE)
+    if exposure.most_saved == 0 or (exposure.certain and is_constant(covered)):
+        return None
+    # Thinning can make one world's estimate larger than any true saving.
+    extremes = exposure.covered_range()._replace(most=max(exposure.most_saved, covered.max()))
+    saving = estimate(covered, extremes)
+    wanted = effort.worlds_wanted(saving, len(covered), saving.mean)
+    return float(wanted * max(len(seeds) / _FEW_SEEDS, 1) ** 0.5)
 
 
-def _at_least_one_world(sample: Sample, memory: int) -> Sample:
+def _first_worlds(engine: Engine, worlds: Worlds, design: Design, memory: int) -> Sample:
+    sample = engine.sample(worlds, design, memory)
     if sample.worlds.count == 0:
         raise RRSetsError(
-            f"The RR sets of a single world don't fit in the {format_size(memory)} that the "
-            "memory limit leaves for them. Raise --max-memory."
+            f"The RR sets of a single world don't fit in the {format_size(memory)} that is left "
+            "for them. Raise --max-memory, or lower --accuracy if there is memory to spare."
         )
     return sample

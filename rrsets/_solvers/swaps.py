@@ -4,33 +4,34 @@ import math
 
 from rrsets._model.arrays import Seeds
 from rrsets._progress import progress
-from rrsets._solvers.objectives import ForwardObjective
+from rrsets._solvers.true_objective import TrueObjective
 
 # A swap must gain this many standard errors, or it would only follow the sample's noise.
 _STANDARD_ERRORS = 1.0
+# Each place is offered to this many candidates at most, those with the highest bounds.
+_MOST_TRIALS = 16
 
 
-def swapped(objective: ForwardObjective, seeds: Seeds, least_gain: float) -> Seeds:
+def swapped(objective: TrueObjective, seeds: Seeds, least_gain: float) -> Seeds:
     """Give each seed's place, last first, to a candidate who measurably does better in it."""
     with progress("Trying swaps", len(seeds), " seeds") as advance:
         for seed in reversed(seeds):
             rest = _without(seeds, seed)
-            worth = objective.saved(seeds) - objective.saved(rest)
-            best = objective.best_addition(rest, above=worth + least_gain, barred=[seed])
+            needed = objective.saved(seeds) - objective.saved(rest) + least_gain
+            best = objective.best_addition(rest, needed, [seed], _MOST_TRIALS)
             if best is not None and _is_better(objective, (*rest, best.user), seeds):
                 seeds = (*rest, best.user)
             advance(1)
     return seeds
 
 
-def without_idle(objective: ForwardObjective, seeds: Seeds) -> Seeds:
+def without_idle(objective: TrueObjective, seeds: Seeds) -> Seeds:
     """Drop seeds until each of the rest saves something that the others don't."""
     while True:
         before = seeds
         for seed in reversed(before):
-            rest = _without(seeds, seed)
-            if objective.saved(seeds) - objective.saved(rest) <= objective.rounding:
-                seeds = rest
+            if objective.worth(seeds, seed) <= objective.rounding:
+                seeds = _without(seeds, seed)
         if seeds == before:
             return seeds
 
@@ -39,6 +40,6 @@ def _without(seeds: Seeds, seed: int) -> Seeds:
     return tuple(other for other in seeds if other != seed)
 
 
-def _is_better(objective: ForwardObjective, seeds: Seeds, rivals: Seeds) -> bool:
+def _is_better(objective: TrueObjective, seeds: Seeds, rivals: Seeds) -> bool:
     advantage = objective.advantage(seeds, rivals)
     return bool(advantage.mean() > _STANDARD_ERRORS * advantage.std() / math.sqrt(len(advantage)))

@@ -19,10 +19,11 @@ def random_cover(seed, n_users, n_sets):
     matrix = matrix[matrix.any(axis=1)]
     weights = random.choice([1.0, 2.5], len(matrix))
     members = matrix.nonzero()[1].astype("u4")
-    sizes, labels = matrix.sum(axis=1).astype("u4"), np.zeros(len(members), "u1")
     per_world = WorldColumns.zeros(1)
     per_world.sets[0] = len(matrix)
-    sets = SetColumns(np.zeros(len(matrix), "u4"), weights, sizes, members, labels)
+    sets = SetColumns.empty(len(matrix), len(members))._replace(
+        weights=weights, sizes=matrix.sum(axis=1).astype("u4"), members=members
+    )
     return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), per_world, sets), n_users)
 
 

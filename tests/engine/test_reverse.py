@@ -1,4 +1,5 @@
 from itertools import pairwise
+from threading import Event
 
 import numpy as np
 import pytest
@@ -8,9 +9,9 @@ from rrsets._engine.coins import Worlds
 from rrsets._engine.coverage import Coverage
 from rrsets._engine.engine import Engine
 from rrsets._engine.sample import AWARE, LOWER, UPPER, Design
-from rrsets._engine.workspace import Campaign
+from rrsets._engine.workspace import Campaign, Workspace
 from tests import exact, twins
-from tests.problems import any_kind_of_problem, network_of, random_problem
+from tests.problems import any_kind_of_problem, layered_problem, network_of, random_problem
 
 EVERY_ROOT = Design(stride=0.0, most_roots=np.inf)
 
@@ -73,23 +74,30 @@ def test_coverage_is_the_simulated_bound_in_every_world(seed):
     assert np.array_equal(sample.per_world.worst - coverage.saved(seeds, LOWER), lower)
 
 
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", range(8))
 def test_every_root_that_seeds_save_has_one_of_them_in_its_set(batch):
-    saved_roots = 0
+    saved_roots = other_chains = 0
     for seed in range(100 * batch, 100 * batch + 100):
         shape = {"users": 6 + seed % 4, "edges": 9 + seed % 11, "cascades": 3 + seed % 5}
         problem = random_problem(seed, uncertain=0, timed=seed % 3 == 0, candidates="all", **shape)
+        if seed % 2:
+            problem = layered_problem(seed)
         instance, worlds = problem._instance, Worlds(seed, 0, 1)
-        (live,), (sets,) = (
-            twins.live_worlds(instance.graph, worlds),
-            sets_by_world(draw(instance, worlds)),
-        )
+        (live,) = twins.live_worlds(instance.graph, worlds)
+        # Reference seeds change which chain a set starts from, and the bound must hold for each.
+        workspace = Workspace(instance, Event())
+        references = [(), (seed % 6,), tuple(instance.seeds[0].tolist()), (0, 2, 5)]
+        variants = [
+            sets_by_world(workspace.sample(worlds, EVERY_ROOT, 2**30, r))[0] for r in references
+        ]
+        other_chains += any(sets != variants[0] for sets in variants)
         before = twins.misinformed_users(instance, live)
         for seeds in exact.seed_sets(instance, 3):
             for root in before - twins.misinformed_users(instance, live, seeds):
-                assert with_label(sets[root], AWARE) & set(seeds), (seed, seeds, root)
+                assert all(with_label(sets[root], AWARE) & set(seeds) for sets in variants), seed
                 saved_roots += 1
     assert saved_roots > 1000
+    assert other_chains > 3
 
 
 @pytest.mark.parametrize("cascades", [64, 65, 200])
@@ -136,3 +144,30 @@ def test_a_world_with_more_members_than_one_call_holds_is_continued():
     instance = rrsets.Problem(network, {"m": [0]})._instance
     sample = draw(instance, Worlds(0, 0, 2))
     assert sample.sets.sizes.tolist() == list(range(1, 1501)) * 2
+
+
+def test_reference_seeds_get_no_credit_for_a_root_that_another_source_reaches_too():
+    network = network_of([("left", "root"), ("right", "root")])
+    priority = {"table": {"root": {"m": 2, "new": 1}}, "order": ["new", "m"]}
+    problem = rrsets.Problem(network, {"m": ["left", "right"]}, priority=priority, candidates="all")
+    workspace = Workspace(problem._instance, Event())
+    for source in ("left", "right"):
+        seeds = network._index.distinct_numbers([source], "seeds")
+        coverage = Coverage(workspace.sample(Worlds(0, 0, 1), EVERY_ROOT, 2**30, seeds), 3)
+        assert coverage.saved(seeds, AWARE) == [1]
+
+
+@pytest.mark.parametrize("seed", range(33))
+def test_replaying_a_set_and_simulating_its_world_both_equal_the_twin(seed):
+    shape = {"users": 50, "edges": 220, "cascades": 2 + seed % 11, "candidates": "all"}
+    instance, worlds = any_kind_of_problem(seed, **shape)._instance, Worlds(seed, 3, 70)
+    seeds = (int(instance.seeds[0][0]), 11, 17, 42)
+    sample = draw(instance, worlds)
+    sets = np.flatnonzero(~Coverage(sample, 50).covered(seeds, LOWER))
+    live_worlds = twins.live_worlds(instance.graph, worlds)
+    truth = [twins.misinformed_users(instance, live, seeds) for live in live_worlds]
+    roots = zip(sample.sets.roots[sets], sample.worlds_of(sets), strict=True)
+    expected = [root in truth[world] for root, world in roots]
+    with Engine(instance, workers=2) as engine:
+        assert engine.simulate_roots(sample, sets, seeds).tolist() == expected
+        assert engine.replay_roots(sample, sets, seeds, work=10**6).tolist() == expected

@@ -7,15 +7,15 @@ from rrsets._engine.coverage import Coverage
 from rrsets._engine.engine import Engine
 from rrsets._engine.sample import Design
 from rrsets._solvers.greedy import GreedyRun, greedy
-from rrsets._solvers.objectives import ForwardObjective
 from rrsets._solvers.swaps import swapped, without_idle
+from rrsets._solvers.true_objective import TrueObjective
 from tests import twins
 from tests.problems import any_kind_of_problem, example_3, network_of
 
 
 def objective_on(engine, worlds):
     sample = engine.sample(worlds, Design(0.0, np.inf), 2**30)
-    return ForwardObjective(engine, Coverage(sample, engine.instance.graph.n_users))
+    return TrueObjective(engine, Coverage(sample, engine.instance.graph.n_users))
 
 
 @pytest.mark.parametrize("seed", range(40))

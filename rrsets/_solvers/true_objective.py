@@ -1,0 +1,143 @@
+"""The true objective f on a sample of roots, by forward simulation, with a bound that prunes.
+
+f is neither monotone nor submodular, so an old gain says nothing about a new one. What holds is
+that a candidate can save only roots that are misinformed now and whose sets hold it. That bound
+is exact on the sample, so pruning by it never changes the best gain.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsets._engine.coverage import ANY, Coverage
+from rrsets._engine.engine import Engine
+from rrsets._engine.sample import AWARE, LOWER
+from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._solvers.objectives import Addition
+
+# Whom a root's weight is credited to, in the bound on gains.
+_NOBODY, _AWARE_MEMBERS, _ALL_MEMBERS = 0, 1, 2
+
+
+class _Trial(NamedTuple):
+    """What adding a user to the seeds, or taking one out, would do to the sets that hold it."""
+
+    user: int
+    sets: Ints
+    misinformed: Flags
+    gain: float
+
+
+class TrueObjective:
+    """The weight of the sample's roots that the seeds save.
+
+    It keeps the fate of every root under the seeds last asked about, and moves a seed at a time.
+    """
+
+    def __init__(self, engine: Engine, coverage: Coverage) -> None:
+        self._engine, self._coverage = engine, coverage
+        self.rounding = coverage.rounding
+        sample = coverage.sample
+        self._seeds: frozenset[int] = frozenset()
+        self._saved = {self._seeds: 0.0}
+        self._best_trial: _Trial | None = None
+        self._misinformed = sample.sets.misinformed.copy()
+        # For each label and set, how many of the seeds carry the label there.
+        self._seeds_in = {label: np.zeros(sample.n_sets, np.int32) for label in (LOWER, AWARE)}
+        self._credited = np.full(sample.n_sets, _NOBODY, dtype=np.uint8)
+        self._bounds = np.where(engine.instance.candidates, 0.0, -np.inf)
+        self._update_bounds(np.flatnonzero(self._misinformed))
+
+    def saved(self, seeds: Seeds) -> float:
+        if frozenset(seeds) not in self._saved:
+            self._move_to(seeds)
+        return self._saved[frozenset(seeds)]
+
+    def worth(self, seeds: Seeds, seed: int) -> float:
+        """What `seed` saves that the rest of `seeds` don't."""
+        rest = frozenset(seeds) - {seed}
+        if rest not in self._saved:
+            self._move_to(seeds)
+            self._try(seed)
+        return self.saved(seeds) - self._saved[rest]
+
+    def advantage(self, seeds: Seeds, rivals: Seeds) -> Floats:
+        """How much more `seeds` save than `rivals` in each world."""
+        sample = self._coverage.sample
+        self._move_to(rivals)
+        fewer = self._misinformed.astype(float)
+        self._move_to(seeds)
+        return sample.by_world(sample.sets.weights * (fewer - self._misinformed))
+
+    def gain_bounds(self, seeds: Seeds) -> Floats:
+        """For each user, the most that adding it to `seeds` could gain."""
+        self._move_to(seeds)
+        return self._bounds.copy()
+
+    def best_addition(
+        self,
+        seeds: Seeds,
+        above: float = -np.inf,
+        barred: Collection[int] = (),
+        most_trials: float = np.inf,
+    ) -> Addition | None:
+        """The best candidate who is not `barred` and gains more than `above`."""
+        bounds = self.gain_bounds(seeds)
+        bounds[[*seeds, *barred]] = -np.inf
+        if bounds.max() <= self.rounding:
+            return None
+        best = None
+        while most_trials and bounds[user := int(bounds.argmax())] > above + self.rounding:
+            bounds[user], most_trials = -np.inf, most_trials - 1
+            trial = self._try(user)
+            if not len(trial.sets):
+                return None  # The best left is a user who changes nothing, now or later.
+            if trial.gain > above + self.rounding:
+                best, above, self._best_trial = Addition(user, trial.gain), trial.gain, trial
+        return best
+
+    def _try(self, user: int) -> _Trial:
+        sets, labels = self._coverage.entries_of(user)
+        change = -1 if user in self._seeds else 1
+        seeds = self._seeds ^ {user}
+
+        def holds_a_seed(label: int) -> Flags:
+            counts: Ints = self._seeds_in[label][sets] + change * (labels & label != 0)
+            return counts > 0
+
+        sample = self._coverage.sample
+        if self._engine.instance.is_homogeneous:
+            # Here the priority-aware sets are exact, and a simulation would only repeat them.
+            misinformed = sample.sets.misinformed[sets] & ~holds_a_seed(AWARE)
+        else:
+            misinformed = ~holds_a_seed(LOWER)
+            ties = sets[misinformed]
+            misinformed[misinformed] = self._engine.misinformed_roots(sample, ties, tuple(seeds))
+        weights = sample.sets.weights[sets]
+        gain = float((weights * (self._misinformed[sets].astype(float) - misinformed)).sum())
+        self._saved.setdefault(seeds, self._saved[self._seeds] + gain)
+        return _Trial(user, sets, misinformed, gain)
+
+    def _move_to(self, seeds: Seeds) -> None:
+        wanted = frozenset(seeds)
+        for user in [*sorted(wanted - self._seeds), *sorted(self._seeds - wanted)]:
+            trial, self._best_trial = self._best_trial, None
+            if trial is None or trial.user != user:
+                trial = self._try(user)
+            for label, counts in self._seeds_in.items():
+                counts[self._coverage.sets_of(user, label)] += 1 if user in wanted else -1
+            self._seeds ^= {user}
+            self._misinformed[trial.sets] = trial.misinformed
+            self._update_bounds(trial.sets)
+
+    def _update_bounds(self, sets: Ints) -> None:
+        # A priority-aware set speaks for its root only as long as no seed is in it.
+        untouched = self._coverage.sample.sets.misinformed[sets] & (
+            self._seeds_in[AWARE][sets] == 0
+        )
+        now = np.where(untouched, _AWARE_MEMBERS, _ALL_MEMBERS) * self._misinformed[sets]
+        before, self._credited[sets] = self._credited[sets], now
+        for whom, label in ((_AWARE_MEMBERS, AWARE), (_ALL_MEMBERS, ANY)):
+            self._coverage.credit(self._bounds, sets[(now == whom) & (before != whom)], label)
+            self._coverage.credit(self._bounds, sets[(now != whom) & (before == whom)], label, -1.0)
