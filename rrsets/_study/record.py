@@ -28,17 +28,18 @@ def provenance_of(
 ) -> dict[str, Any]:
     spec = experiment.spec
     libraries = {name: version(name) for name in ("numpy", "numba", "scipy")}
+    machine = {
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+        "cores": joblib.cpu_count(),
+        "memory": psutil.virtual_memory().total,
+    }
     return {
         "format": FORMAT,
         "name": experiment.name,
         "seed": spec.seed,
         "versions": {"rrsets": __version__, **libraries},
-        "machine": {
-            "system": f"{platform.system()} {platform.machine()}",
-            "python": platform.python_version(),
-            "cores": joblib.cpu_count(),
-            "memory": psutil.virtual_memory().total,
-        },
+        "machine": machine,
         "files": {inputs.name_of(file.name): file.sha256 for file in experiment.documents},
         "inputs": inputs.checksums,
         "configuration": {
@@ -46,7 +47,8 @@ def provenance_of(
             "own_methods": {name: fingerprint(method) for name, method in own_methods.items()},
             "random_draws": RANDOM_DRAWS,
             "repeats": spec.repeats,
-            "profile": spec.profile,
+            # Times from two kinds of machine must not end in one table.
+            "profile": [machine["system"], machine["cores"]] if spec.profile else False,
             "max_memory": None if max_memory is None else parse_size(max_memory),
             "cells": [_resolved(c, spec.profile) for c in experiment.cells if c.repeat == 1],
         },

@@ -11,6 +11,7 @@ from rrsets._io.output import StrPath, printable
 from rrsets._model.errors import RRSetsError, whole_number
 from rrsets._model.problem import Problem
 from rrsets._progress import notice
+from rrsets._study.clock import warm_up
 from rrsets._study.comparison import Comparison, compare
 from rrsets._study.experiment import Cell, Experiment, load_experiment
 from rrsets._study.folder import ResultFolder
@@ -128,6 +129,8 @@ class Run:
                 cell: rows for cell in experiment.cells if (rows := self.folder.load(cell.number))
             }
             missing = by_network(cell for cell in experiment.cells if cell not in done)
+            if missing and client is None:
+                warm_up()  # Compiling would distort the time remaining.
             countdown = _Countdown(experiment, len(missing))
             for (cell, problem), rows in stack.enter_context(closing(self._rows(missing, client))):
                 done[cell] = named_rows(rows, problem)

@@ -34,7 +34,12 @@ _FIXED_LOOKS: dict[str, dict[str, Any]] = {
         "markersize": 7,
         "markerfacecolor": "none",
     },
-    "plain greedy, measured": {"color": _BLACK, "linestyle": "none", "marker": "X"},
+    "plain greedy, measured": {
+        "color": _BLACK,
+        "linestyle": "none",
+        "marker": "X",
+        "markersize": 6,
+    },
 }
 _STYLE = {
     "text.parse_math": False,  # A name such as $x$ is text.
@@ -79,11 +84,15 @@ def _looks(chart: Chart) -> Looks:
     taken = [_FIXED_LOOKS[name]["color"] for name in names if name in _FIXED_LOOKS]
     colours = itertools.cycle(colour for colour in _COLOURS if colour not in taken)
     markers, dashes = itertools.cycle(_MARKERS), itertools.cycle(_DASHES)
-    return {
-        name: _FIXED_LOOKS.get(name)
-        or {"color": next(colours), "marker": next(markers), "linestyle": next(dashes)}
-        for name in names
-    }
+    looks = {}
+    for name in names:
+        look = _FIXED_LOOKS.get(name)
+        if look is None:
+            look = {"color": next(colours), "marker": next(markers), "linestyle": next(dashes)}
+            if not looks:  # Its rings stay in sight when another line covers it.
+                look |= {"markersize": 6.5, "markerfacecolor": "none"}
+        looks[name] = look
+    return looks
 
 
 def _page(chart: Chart, experiment: str, panels: Sequence[Panel], looks: Looks) -> Figure:
@@ -121,8 +130,7 @@ def _draw(axes: Axes, panel: Panel, looks: Looks, logarithmic: bool) -> None:
         else:
             # Nothing lies between named points, so no line joins them.
             axes.vlines(x, lows, highs, color=look["color"])
-            look = {"marker": "_", "markersize": 6 if "marker" in look else 24} | look
-            look["linestyle"] = "none"
+            look = {"marker": "_", "markersize": 6} | look | {"linestyle": "none"}
         axes.plot(x, means, **look)
 
     axes.set_title("\n".join(_fitted(part, 44) for part in panel.title.split("\n", 1)))
@@ -136,8 +144,9 @@ def _draw(axes: Axes, panel: Panel, looks: Looks, logarithmic: bool) -> None:
         axes.set_xlim(-0.5, len(points) - 0.5)
     elif len(numbers) <= _MOST_TICKS and (logarithmic or len(numbers) < 3):
         axes.set_xticks(numbers, [_short(number) for number in numbers])
-    elif not logarithmic and all(number.is_integer() for number in numbers):
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    elif not logarithmic:
+        whole = all(number.is_integer() for number in numbers)
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
 
 
 def _log_scales(axes: Axes, numbers: Sequence[float] | None) -> None:

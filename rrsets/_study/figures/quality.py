@@ -48,7 +48,12 @@ def quality_charts(experiment: Experiment, rows: Sequence[Row]) -> list[Chart]:
     across = last if n_points <= _MOST_LINES else None
     for column, method, title, y_label in (
         ("ratio", None, f"the paper's ratio, with {bands}", "f / upper bound, at its greedy seeds"),
-        ("certificate", "auto", "the certificate, at 95% confidence", "Saved / most that can be"),
+        (
+            "certificate",
+            "auto",
+            "the certificate of auto, at 95% confidence",
+            "Share of the best saving",
+        ),
     ):
         own = [row for row in rows if row[column] is not None and method in (None, row["method"])]
         parts = [part for axis in axes for part in slices_along(experiment, own, axis)]
