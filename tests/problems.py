@@ -60,7 +60,7 @@ def layered_problem(seed):
     return Problem(network, misinformation, positive={"p": [2]}, seed=seed, **options)
 
 
-def example_3():
+def example_3(candidates="all"):
     """A network with the values of the paper's Example 3, where seeding v2 or v4 does harm.
 
     Either seed takes v3 from P1, and the new campaign then loses v5, which P1 would have won.
@@ -72,7 +72,7 @@ def example_3():
         {"M1": ["v7"]},
         positive={"P1": ["v1"]},
         priority=priority,
-        candidates="all",
+        candidates=candidates,
     )
 
 

@@ -6,6 +6,7 @@ wins. It has a row for each user, or a single row when all users agree.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -112,10 +113,9 @@ def _as_table(table: object, cascades: Sequence[str]) -> PriorityTable:
     scores = np.empty((len(table), len(cascades)))
     for row, (user, score_of) in zip(scores, table.items(), strict=True):
         _check_names_each_once(list(score_of), cascades, f"priority: the row of user {user!r}")
-        try:
-            row[:] = [score_of[name] for name in cascades]
-        except (TypeError, ValueError):
-            row[:] = np.nan
+        row[:] = [
+            score_of[name] if isinstance(score_of[name], Real) else np.nan for name in cascades
+        ]
     return PriorityTable(list(table), cascades, scores)
 
 

@@ -33,7 +33,7 @@ class Effort:
 
     @property
     def most_bytes(self) -> int:
-        """The size of a sample beyond which it is not worth its time, however much memory is free."""
+        """The size beyond which a sample is not worth its time, however much memory is free."""
         return max(int(_MOST_BYTES / min(self.accuracy, 0.01) ** 2), 40 * self.n_edges)
 
     def worlds_wanted(self, saving: Estimate, worlds: int, scale: float) -> float:

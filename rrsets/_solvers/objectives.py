@@ -22,7 +22,7 @@ class Objective(Protocol):
 
 
 class CoverObjective:
-    """The weight of the sets in which some seed carries `label`: f̲, f̄ or the priority-aware bound."""
+    """The weight of the sets where a seed carries `label`: f̲, f̄ or the priority-aware bound."""
 
     def __init__(self, coverage: Coverage, label: int) -> None:
         self._coverage, self._label = coverage, label

@@ -13,7 +13,7 @@ from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.greedy import GreedyRun, greedy
 from rrsets._solvers.intervals import estimate, is_constant
 from rrsets._solvers.objectives import CoverObjective
-from rrsets._solvers.thinning import PILOT, first_design, next_design
+from rrsets._solvers.thinning import PILOT, Thinning
 
 # Beyond this many seeds the sample grows with the root of their number, since each covers less.
 _FEW_SEEDS = 20
@@ -37,8 +37,8 @@ def draw_choosing_sample(
     """Sample the first worlds of `stream` until what greedy covers is known to the accuracy."""
     # The other half is for the certificate's sets, and for blocks that are under way.
     memory = min(engine.sample_memory // 2, effort.most_bytes)
-    size = FEWEST_WORLDS
-    design = first_design(_first_worlds(engine, stream.part(0, size), PILOT, memory), memory)
+    size, thinning = FEWEST_WORLDS, Thinning(memory, engine.exposure.certain)
+    design = thinning.first_design(_first_worlds(engine, stream.part(0, size), PILOT, memory))
     sample = _first_worlds(engine, stream.part(0, size), design, memory)
     while True:
         coverage = Coverage(sample, engine.instance.graph.n_users)
@@ -55,7 +55,7 @@ def draw_choosing_sample(
                 coverage, design, aware, "work" if (wanted or 0) > 2 * size else None
             )
 
-        design = next_design(coverage, aware.seeds, memory) or design
+        design = thinning.next_design(coverage, aware.seeds) or design
         del coverage  # Its index would sit beside the next one.
         sample = Sample.joined(
             [sample, engine.sample(stream.part(worlds, size), design, memory - sample.memory)]

@@ -5,6 +5,7 @@ costs and on how users are saved: one by one, or in clumps. Any choice is unbias
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,42 +17,58 @@ PILOT = Design(stride=0.0, most_roots=4.0)
 
 # Before the clumps are known, a world's sets may cost this many times its simulation.
 _FIRST_BALANCE, _FIRST_MOST_ROOTS = 4, 2048
-# Later steps simulate each world again, and keep a few numbers for it.
-_SIMULATIONS_PER_WORLD, _WORK_PER_WORLD = 3, 20
+# Later steps simulate each world again.
+_SIMULATIONS_PER_WORLD = 3
+# A world whose sets cost no more than this keeps all its roots.
+_FREE_WORK, _FREE_WORK_IF_CERTAIN = 500, 200_000
 # The share of the memory that one world may take.
 _WORLD_SHARE = 1 / 256
 
 
-def first_design(pilot: Sample, memory: int) -> Design:
-    costs = pilot.per_world
-    if costs.roots.sum() <= len(costs.roots):
-        return Design(0.0, _FIRST_MOST_ROOTS)  # Outbreaks this small keep all their roots.
-    work_per_root = costs.reverse_work.sum() / costs.roots.sum()
-    roots = _FIRST_BALANCE * costs.forward_work.mean() / work_per_root
-    return _design(pilot, min(roots, _FIRST_MOST_ROOTS), memory)
+@dataclass(frozen=True)
+class Thinning:
+    """Makes designs for a sample that has `memory` bytes.
+
+    Where all worlds are the same (`certain`) thinning is the only noise, so it starts later.
+    """
+
+    memory: int
+    certain: bool
+
+    def first_design(self, pilot: Sample) -> Design:
+        costs = pilot.per_world
+        if not costs.roots.any():
+            return Design(0.0, _FIRST_MOST_ROOTS)
+        roots = _FIRST_BALANCE * costs.forward_work.mean() / _work_per_root(pilot)
+        return self._design(pilot, min(roots, _FIRST_MOST_ROOTS))
+
+    def next_design(self, coverage: Coverage, seeds: Seeds) -> Design | None:
+        """The design that measures a typical seed's gain best for the work, if any shows."""
+        sample, costs = coverage.sample, coverage.sample.per_world
+        if not seeds:
+            return None
+        stride = costs.eligible.sum() / costs.roots.sum()
+        clump = max(_typical_clump(coverage, seeds), stride / 16)
+        world_work = _SIMULATIONS_PER_WORLD * costs.forward_work.mean()
+        # The variance grows as clump + stride, and the work as world_work + reverse_work / stride.
+        best_stride = math.sqrt(clump * stride * costs.reverse_work.mean() / world_work)
+        return self._design(sample, costs.eligible.mean() / best_stride)
+
+    def _design(self, sample: Sample, roots_per_world: float) -> Design:
+        costs = sample.per_world
+        free_roots = (_FREE_WORK_IF_CERTAIN if self.certain else _FREE_WORK) / _work_per_root(
+            sample
+        )
+        roots_that_fit = _WORLD_SHARE * self.memory * costs.roots.sum() / sample.memory
+        # The share of worlds that hold the roots. In the others the rumour dies at once.
+        share = costs.eligible.mean() ** 2 / (costs.eligible**2).mean()
+        roots_per_world = max(min(max(roots_per_world, free_roots), roots_that_fit), share)
+        most_roots = 4 * roots_per_world / share + 64
+        return Design(float(costs.eligible.mean() / roots_per_world), float(most_roots))
 
 
-def next_design(coverage: Coverage, seeds: Seeds, memory: int) -> Design | None:
-    """The design that estimates a typical seed's gain best for the work, if the sample tells."""
-    sample, costs = coverage.sample, coverage.sample.per_world
-    if not seeds:
-        return None
-    stride = costs.eligible.sum() / costs.roots.sum()
-    clump = max(_typical_clump(coverage, seeds), stride / 16)
-    world_work = _SIMULATIONS_PER_WORLD * costs.forward_work.mean() + _WORK_PER_WORLD
-    # The variance grows as clump + stride, and the work as world_work + reverse_work / stride.
-    best_stride = math.sqrt(clump * stride * costs.reverse_work.mean() / world_work)
-    return _design(sample, costs.eligible.mean() / best_stride, memory)
-
-
-def _design(sample: Sample, roots_per_world: float, memory: int) -> Design:
-    costs = sample.per_world
-    roots_that_fit = _WORLD_SHARE * memory * costs.roots.sum() / sample.memory
-    # Worlds in which the rumour dies at once don't count towards the average.
-    typical_share = costs.eligible.mean() ** 2 / (costs.eligible**2).mean()
-    roots_per_world = max(min(roots_per_world, roots_that_fit), typical_share)
-    most_roots = 4 * roots_per_world / typical_share + 64
-    return Design(float(costs.eligible.mean() / roots_per_world), float(most_roots))
+def _work_per_root(sample: Sample) -> float:
+    return float(sample.per_world.reverse_work.sum() / sample.per_world.roots.sum())
 
 
 def _typical_clump(coverage: Coverage, seeds: Seeds) -> float:

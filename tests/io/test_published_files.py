@@ -1,21 +1,10 @@
-"""Files that are not part of the repository, found through RRSETS_DATA and RRSETS_SHARED."""
-
-import os
-from pathlib import Path
+"""The published datasets, and network files as people have them."""
 
 import pytest
 
 import rrsets
 from rrsets._io.datasets import DATASETS
-
-
-def located(variable, name):
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} is not set")
-    path = Path(os.environ[variable], name)
-    if not path.exists():
-        pytest.skip(f"{variable} does not hold {name}")
-    return path
+from tests.outside import located
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,51 @@
+import signal
+import threading
+
+import pytest
+
+import rrsets
+from rrsets._engine.executors import ThreadExecutor
+from rrsets._engine.workspace import CancelledError
+from tests.problems import example_3, random_problem
+
+
+def test_results_come_in_order_from_several_threads_with_a_workspace_each():
+    executor, together = ThreadExecutor(example_3()._instance, 3), threading.Barrier(3)
+
+    def job(workspace, number):
+        together.wait(timeout=30)
+        return number, id(workspace)
+
+    numbers, workspaces = zip(*executor.map(job, [(n,) for n in range(30)]), strict=True)
+    executor.close()
+    assert (numbers, len(set(workspaces))) == (tuple(range(30)), 3)
+
+
+def test_closing_ends_the_jobs_that_are_under_way():
+    executor = ThreadExecutor(example_3()._instance, 2)
+    started, ended = threading.Event(), threading.Event()
+
+    def endless(workspace):
+        started.set()
+        try:
+            while True:
+                workspace.check_cancelled()
+        except CancelledError:
+            ended.set()
+
+    executor.submit(endless, ())
+    assert started.wait(timeout=30)
+    executor.close()
+    assert ended.wait(timeout=30)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_interrupt_ends_a_solve_that_would_take_hours_and_spoils_nothing(workers):
+    problem = random_problem(0, users=200, edges=2000)
+    expected = rrsets.solve(problem, 2, accuracy=0.2)
+    threading.Timer(
+        0.3, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT]
+    ).start()
+    with pytest.raises(KeyboardInterrupt):
+        rrsets.solve(problem, 20, accuracy=1e-4, workers=workers)
+    assert rrsets.solve(problem, 2, accuracy=0.2) == expected
