@@ -115,9 +115,9 @@ def _page(chart: Chart, experiment: str, panels: Sequence[Panel], looks: Looks) 
 
 def _draw(axes: Axes, panel: Panel, looks: Looks, logarithmic: bool) -> None:
     points = list(dict.fromkeys(point for line in panel.lines.values() for point in line))
-    numbers = as_numbers(points)
+    numbers = as_numbers(points) if len(points) > 1 else None
     places = dict(zip(points, numbers or range(len(points)), strict=True))
-    for name, line in panel.lines.items():
+    for position, (name, line) in enumerate(panel.lines.items()):
         shown = [
             p for p in sorted(line, key=places.__getitem__) if line[p].low > 0 or not logarithmic
         ]
@@ -125,10 +125,11 @@ def _draw(axes: Axes, panel: Panel, looks: Looks, logarithmic: bool) -> None:
             continue
         x, look = [places[point] for point in shown], dict(looks[name])
         means, lows, highs = zip(*(astuple(line[point]) for point in shown), strict=True)
-        if numbers and len(shown) > 1:
+        if numbers:
             axes.fill_between(x, lows, highs, color=look["color"], alpha=0.2, linewidth=0)
         else:
-            # Nothing lies between named points, so no line joins them.
+            # Nothing lies between named points, so no line joins them. Intervals sit side by side.
+            x = [place + 0.6 * ((position + 0.5) / len(panel.lines) - 0.5) for place in x]
             axes.vlines(x, lows, highs, color=look["color"])
             look = {"marker": "_", "markersize": 6} | look | {"linestyle": "none"}
         axes.plot(x, means, **look)
