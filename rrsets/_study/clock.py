@@ -20,6 +20,11 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 @cache
 def warm_up() -> None:
     """Compile or load the kernels, and import what is imported late."""
-    network = Network.from_edges([0, 1, 1, 4, 5], [1, 2, 3, 1, 3], probability=0.5)
+    # A ring with chords is tangled enough to need every kernel.
+    edges = [(user, (user + jump) % 40) for jump in (1, 2, 5) for user in range(40)]
+    network = Network.from_edges(*zip(*edges, strict=True), probability=0.5)
     for values in (None, {2: 2.0}):
-        solve(Problem(network, {"rumour": [0]}, values=values), 2, accuracy=0.2, workers=1)
+        problem = Problem(
+            network, {"rumour": [0, 20]}, positive={"check": [10]}, priority="random", values=values
+        )
+        solve(problem, 4, accuracy=0.2, workers=1)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from numba.core import event
 
 from rrsets._model.errors import RRSetsError
 from rrsets._model.problem import Problem
@@ -29,10 +30,20 @@ _MEGABYTE = 1e6
 def profiled(problem: Problem, budget: int, **options: Any) -> Choice:
     """What `solve(problem, budget, **options)` chooses, with its costs among the details."""
     warm_up()  # Any compiling happens here, and the new process finds it in the cache.
+    task = pickle.dumps((problem, budget, options))
+    seeds, seconds, details, compiled = _in_new_process(task)
+    if compiled:  # The warm-up missed a kernel, which is in the cache by now.
+        seeds, seconds, details, compiled = _in_new_process(task)
+    if compiled:
+        details["notes"] = f"The costs include compiling. {details['notes'] or ''}".strip()
+    return Choice(tuple(seeds), seconds, details)
+
+
+def _in_new_process(task: bytes) -> Any:
     # -P keeps the files of the working folder from standing in for modules.
     child = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((problem, budget, options)),
+        input=task,
         capture_output=True,
         check=False,
     )
@@ -42,23 +53,22 @@ def profiled(problem: Problem, budget: int, **options: Any) -> Choice:
             f"The process that measures a solve ended with status {child.returncode}. "
             + (cause or "It may have run out of memory: set a lower --max-memory.")
         )
-    seeds, seconds, details = json.loads(child.stdout)
-    return Choice(tuple(seeds), seconds, details)
+    return json.loads(child.stdout)
 
 
 def _measure() -> None:
     warm_up()
     idle = psutil.Process().memory_info().rss
     problem, budget, options = pickle.load(sys.stdin.buffer)
-    plan, seconds = timed(partial(solve, problem, budget, **options))
+    with event.install_recorder("numba:compile") as compilations:
+        plan, seconds = timed(partial(solve, problem, budget, **options))
     peak = _peak_memory()
     memory = {PEAK_MEMORY: peak / _MEGABYTE, ADDED_MEMORY: max(peak - idle, 0) / _MEGABYTE}
     phases = {re.sub(r"\W", "_", name): spent for name, spent in plan._seconds.items()}
     phases["other"] = max(seconds - sum(phases.values()), 0.0)
     details = _findings(plan) | memory | {PHASE + name: spent for name, spent in phases.items()}
-    json.dump(
-        [problem.network._index.distinct_numbers(plan.seeds, ""), seconds, details], sys.stdout
-    )
+    seeds = problem.network._index.distinct_numbers(plan.seeds, "seeds")
+    json.dump([seeds, seconds, details, bool(compilations.buffer)], sys.stdout)
 
 
 def _findings(plan: Plan) -> Row:

@@ -23,6 +23,7 @@ def test_a_profile_measures_each_point_and_labels_what_it_extrapolates(experimen
         phases = [row[column] or 0 for column in row if column.startswith("seconds_")]
         assert sum(phases) == pytest.approx(row["seconds"])
         assert row["seconds_sampling"] > 0
+        assert "compiling" not in (row["notes"] or "")
         assert 0 <= row["added_memory_mb"] < row["peak_memory_mb"] < ballast.nbytes / 1e6
         assert row["plain_greedy_seconds_extrapolated"] > 0
         assert 0 < row["certificate"] <= 1

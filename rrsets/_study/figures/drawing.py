@@ -84,7 +84,7 @@ def _looks(chart: Chart) -> Looks:
     taken = [_FIXED_LOOKS[name]["color"] for name in names if name in _FIXED_LOOKS]
     colours = itertools.cycle(colour for colour in _COLOURS if colour not in taken)
     markers, dashes = itertools.cycle(_MARKERS), itertools.cycle(_DASHES)
-    looks = {}
+    looks: dict[str, dict[str, Any]] = {}
     for name in names:
         look = _FIXED_LOOKS.get(name)
         if look is None:
