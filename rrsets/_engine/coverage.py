@@ -3,29 +3,48 @@
 import numpy as np
 
 from rrsets._engine.compiling import kernel
-from rrsets._engine.rows import row_slices, starts_of, transposed
+from rrsets._engine.rows import column_lengths, entries_of_row, row_slices, starts_of, transposed
 from rrsets._engine.sample import Sample
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 
 ANY = 0
 """As a label to look for, this matches every member."""
 
+_FIRST_INDEXED = 2048
+
 
 class Coverage:
-    """A sample with an index from users to their sets."""
+    """A sample with an index from users to their sets.
+
+    Most members are in too few sets ever to be chosen, so the index grows as it is asked.
+    """
 
     def __init__(self, sample: Sample, n_users: int) -> None:
         self.sample, self.n_users = sample, n_users
         # A running sum of weights is taken for 0 when it is below this.
         self.rounding = 1e-11 * float(sample.sets.weights.sum())
-        self._starts, self._sets, self._labels = transposed(
-            sample.member_starts, sample.sets.members, sample.sets.labels, n_users
-        )
+        self._lengths = column_lengths(sample.member_starts, sample.sets.members, n_users)
+        self._n_indexed = 0
+        self._least_indexed = int(self._lengths.max()) + 1
+        self._index = starts_of(0 * self._lengths), sample.sets.roots[:0], sample.sets.labels[:0]
 
     def entries_of(self, user: int) -> tuple[Ints, Ints]:
         """The sets that hold `user`, in order, and its label in each."""
-        entries = slice(self._starts[user], self._starts[user + 1])
-        return self._sets[entries], self._labels[entries]
+        if 0 < self._lengths[user] < self._least_indexed:
+            self._index_down_to(int(self._lengths[user]))
+        starts, sets, labels = self._index
+        return sets[starts[user] : starts[user + 1]], labels[starts[user] : starts[user + 1]]
+
+    def _index_down_to(self, length: int) -> None:
+        """Index at least the users who are in `length` sets, and many more than so far."""
+        self._n_indexed = min(max(8 * self._n_indexed, _FIRST_INDEXED), self.n_users)
+        nth_longest = int(np.partition(self._lengths, -self._n_indexed)[-self._n_indexed])
+        self._least_indexed = min(length, nth_longest)
+        lengths = self._lengths * (self._lengths >= self._least_indexed)
+        sample = self.sample
+        self._index = transposed(
+            sample.member_starts, sample.sets.members, sample.sets.labels, lengths
+        )
 
     def sets_of(self, user: int, label: int) -> Ints:
         """The sets in which `user` carries `label`."""
@@ -66,5 +85,5 @@ def _credit(
 ) -> None:
     for number in chosen:
         weight = sign * weights[number]
-        for entry in range(starts[number], starts[number + 1]):
-            totals[members[entry]] += weight * (labels[entry] & label == label)
+        for entry in entries_of_row(starts, number):
+            totals[members[entry]] += weight if labels[entry] & label == label else 0.0

@@ -132,14 +132,21 @@ class Engine:
             tasks.append((block, seeds, starts - starts[0], roots))
         return np.concatenate(list(self._executor.map(Workspace.check_roots, tasks)))
 
-    def sample(self, worlds: Worlds, design: Design, memory: int) -> Sample:
-        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes."""
+    def sample(
+        self, worlds: Worlds, design: Design, memory: int, start: Sample | None = None
+    ) -> Sample:
+        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes.
+
+        `start` has those of the first worlds, if they are drawn already.
+        """
+        parts = [] if start is None else [start]
+        if start is not None:
+            worlds, memory = worlds.part(start.worlds.count, worlds.count), memory - start.memory
         if self._is_local:
             in_edges(self.instance.graph)
         # Small blocks, so that those under way when the memory runs out waste little of it.
-        blocks = self._blocks(worlds, per_worker=4 * _BLOCKS_PER_WORKER, unit=1)
+        blocks = self._blocks(worlds, per_worker=2 * _BLOCKS_PER_WORKER, unit=1)
         tasks = [(block, design, memory) for block in blocks]
-        parts = []
         results = self.map("Sampling", Workspace.sample, tasks, 2 * self._executor.width)
         for block, part in zip(blocks, results, strict=False):
             parts.append(part.within(memory))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.compiling import helper, kernel
-from rrsets._engine.edges import Edges, live_edges
+from rrsets._engine.edges import Edges, live_chunk, look_ahead
 from rrsets._engine.rules import Rules, first_step, new_campaign, outranks
 from rrsets._engine.vectors import CHUNK, WORD, aligned_zeros, count_bits, flip_worlds, lowest_bit
 from rrsets._model.arrays import Ints
@@ -179,6 +179,7 @@ def _flip_batch(
     cascade = log.cascades[_at(arrival)]
     n_hits = n_chunks = flips = 0
     while arrival < end and log.cascades[_at(arrival)] == cascade and n_hits + n_chunks < _BATCH:
+        look_ahead(edges, log.users, arrival, end)
         user, worlds = log.users[_at(arrival)], log.worlds[_at(arrival)]
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * ((last - first + CHUNK - 1) // CHUNK)
@@ -187,7 +188,7 @@ def _flip_batch(
             for chunk in range(first, last, CHUNK):
                 left = worlds
                 while left:
-                    live = live_edges(edges, chunk, last, keys[lowest_bit(left)])
+                    live = live_chunk(edges, chunk, last, keys[lowest_bit(left)])
                     scratch.chunk_firsts[_at(n_chunks)] = chunk
                     scratch.chunk_edges[_at(n_chunks)] = live
                     scratch.chunk_worlds[_at(n_chunks)] = left & ~(left - _ONE)
@@ -238,7 +239,7 @@ def _offer(scratch: _Scratch, n_hits: int, log: Log, size: int) -> int:
         opens[hit] = (earlier == _ZERO) & (worlds != _ZERO)
     for hit in range(n_hits):
         log.users[_at(size)] = users[hit]
-        size += np.int64(opens[hit])
+        size += opens[hit] != _ZERO
     return size
 
 

@@ -4,26 +4,31 @@ Give each set a price λ in [0, 1]. No k users cover more weight than Σ w(1 −
 column sums of wλ, whatever the prices. Subgradient steps only make the bound tight.
 """
 
+import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
 from rrsets._engine.compiling import kernel
 from rrsets._engine.coverage import ANY, Coverage
-from rrsets._engine.rows import row_slices
+from rrsets._engine.rows import entries_of_row, row_slices
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 
-_MOST_STEPS = 150
-# Steps end once the bound is this near to what greedy covered, as a share of it.
-_CLOSE_ENOUGH = 2e-4
+_MOST_STEPS = 300
 # The step halves when this many in a row bring no better bound.
 _PATIENCE = 6
+# Progress is judged over this many steps.
+_WINDOW = 20
 
 
-def cover_bound(coverage: Coverage, greedy: Seeds, budget: int, check: Callable[[], None]) -> float:
+def cover_bound(
+    coverage: Coverage, greedy: Seeds, budget: int, tolerance: float, check: Callable[[], None]
+) -> float:
     """The most weight that `budget` users can cover. `greedy` is a good cover to start from.
 
-    `check` is called between steps, and may raise to end them.
+    Steps end when they have less than `tolerance` left to gain, as a share of the bound. `check` is
+    called between them, and may raise.
     """
     weights = coverage.sample.sets.weights
     times_covered = np.zeros(coverage.sample.n_sets, dtype=np.int32)
@@ -37,18 +42,22 @@ def cover_bound(coverage: Coverage, greedy: Seeds, budget: int, check: Callable[
     prices = np.array([1.0, 0.8, 0.0])[times_covered[dual.sets].clip(max=2)]
     slopes = np.zeros(len(prices))
     best, pace, stalled = float(weights.sum()), 1.0, 0
+    earlier = deque([math.inf], maxlen=_WINDOW)
     for _ in range(_MOST_STEPS):
         check()
         bound, steepness = dual.evaluate(prices, slopes)
         stalled = 0 if bound < best else stalled + 1
         best = min(best, bound)
-        if best <= attained * (1 + _CLOSE_ENOUGH) or steepness == 0:
+        if min(best - attained, earlier[0] - best) <= tolerance * best or steepness == 0:
             break
+        earlier.append(best)
         if stalled == _PATIENCE:
             pace, stalled = pace / 2, 0
         # Polyak's step, aimed at the greedy cover.
         prices -= pace * (bound - attained) / steepness * slopes
         prices.clip(0, 1, out=prices)
+    if (weights % 1 == 0).all():
+        best = math.floor(best * (1 + 1e-12))  # A cover of whole weights is whole.
     return max(best, attained)
 
 
@@ -109,7 +118,7 @@ def _keep_shared(
     """Append the sets that hold several columns. A set with one adds to its `fixed` sum."""
     for number in range(first, last):
         start = end = kept_starts[size]
-        for entry in range(starts[number], starts[number + 1]):
+        for entry in entries_of_row(starts, number):
             kept_members[end] = columns[members[entry]]
             end += columns[members[entry]] >= 0
         if end == start + 1:
@@ -135,7 +144,7 @@ def _add_columns(
         paid = weights[number] * prices[number]
         unpaid += weights[number] - paid
         if paid > 0:
-            for entry in range(starts[number], starts[number + 1]):
+            for entry in entries_of_row(starts, number):
                 sums[members[entry]] += paid
     return unpaid
 
@@ -154,7 +163,7 @@ def _slopes(
     steepness = 0.0
     for number in range(first, last):
         slope = -1.0
-        for entry in range(starts[number], starts[number + 1]):
+        for entry in entries_of_row(starts, number):
             slope += largest[members[entry]]
         # Half of the last direction is kept, which damps the zigzag between near-equal columns.
         slope += 0.5 * slopes[number]

@@ -13,7 +13,7 @@ from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges, live_edges
 from rrsets._engine.rules import Rules, first_holders, new_campaign, rules_of
 from rrsets._engine.search import Search, empty_search, search_backward
-from rrsets._engine.vectors import CHUNK, lowest_bit
+from rrsets._engine.vectors import WORD, lowest_bit
 from rrsets._engine.world import NEVER, World, clear_world, empty_world, reach
 from rrsets._model.arrays import Flags, Ints, Seeds
 from rrsets._model.instance import Instance
@@ -88,10 +88,10 @@ def _spread_within(edges: Edges, rules: Rules, key: int, n_found: int, scratch: 
         if step == rules.delay and scratch.is_seed[user]:
             size = reach(rules, user, step, new_campaign(rules), NEVER, _NO_CONTENDERS, world, size)
         last = edges.starts[user + 1]
-        for chunk in range(edges.starts[user] if step > 0 else last, last, CHUNK):
-            live = live_edges(edges, chunk, last, key)
+        for first in range(edges.starts[user] if step > 0 else last, last, WORD):
+            live = live_edges(edges, first, last, key)
             while live:
-                source = edges.neighbours[chunk + lowest_bit(live)]
+                source = edges.neighbours[first + lowest_bit(live)]
                 if world.steps[source] == step - 1:
                     cascade = world.cascades[source]
                     size = reach(rules, user, step, cascade, source, _NO_CONTENDERS, world, size)

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from rrsets._engine.compiling import kernel
-from rrsets._model.arrays import Ints
+from rrsets._engine.compiling import helper, kernel
+from rrsets._model.arrays import Flags, Ints
 
 # A kernel can't be interrupted, so one call handles about this many entries.
 _ENTRIES_PER_CALL = 2**22
@@ -24,17 +24,30 @@ def starts_of(lengths: Ints) -> Ints:
     return starts
 
 
-def transposed(starts: Ints, columns: Ints, data: Ints, n_columns: int) -> tuple[Ints, Ints, Ints]:
-    """For each column, the rows that hold it and their data: (starts, rows, data)."""
+def column_lengths(starts: Ints, columns: Ints, n_columns: int) -> Ints:
     lengths = np.zeros(n_columns, dtype=np.int64)
     for first, last in row_slices(starts):
         _count(columns[starts[first] : starts[last]], lengths)
-    column_starts = starts_of(lengths)
+    return lengths
+
+
+def transposed(starts: Ints, columns: Ints, data: Ints, lengths: Ints) -> tuple[Ints, Ints, Ints]:
+    """For each column, the rows that hold it and their data: (starts, rows, data).
+
+    `lengths` are the columns' own, or 0 for a column to leave out.
+    """
+    column_starts, wanted = starts_of(lengths), lengths > 0
     free = column_starts[:-1].copy()
-    rows, moved = np.empty(starts[-1], np.uint32), np.empty(starts[-1], data.dtype)
+    rows, moved = np.empty(column_starts[-1], np.uint32), np.empty(column_starts[-1], data.dtype)
     for first, last in row_slices(starts):
-        _scatter(starts, columns, data, first, last, free, rows, moved)
+        _scatter(starts, columns, data, first, last, wanted, free, rows, moved)
     return column_starts, rows, moved
+
+
+@helper
+def entries_of_row(starts: Ints, row: int) -> range:
+    # Unsigned, which spares each use the test for a negative index.
+    return range(np.uint64(starts[row]), np.uint64(starts[row + 1]))
 
 
 @kernel
@@ -50,13 +63,15 @@ def _scatter(
     data: Ints,
     first: int,
     last: int,
+    wanted: Flags,
     free: Ints,
     rows: Ints,
     moved: Ints,
 ) -> None:
     for row in range(first, last):
-        for entry in range(starts[row], starts[row + 1]):
-            place = free[columns[entry]]
-            free[columns[entry]] = place + 1
-            rows[place] = row
-            moved[place] = data[entry]
+        for entry in entries_of_row(starts, row):
+            if wanted[columns[entry]]:
+                place = free[columns[entry]]
+                free[columns[entry]] = place + 1
+                rows[place] = row
+                moved[place] = data[entry]

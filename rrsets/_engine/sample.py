@@ -46,11 +46,15 @@ class SetColumns(NamedTuple):
 
     @classmethod
     def joined(cls, pieces: Sequence["SetColumns"]) -> "SetColumns":
+        if len(pieces) == 1:
+            return pieces[0]
         return cls(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def head(self, n_sets: int, n_members: int, *, copy: bool = False) -> "SetColumns":
         lengths = [n_sets] * 5 + [n_members] * 2
-        return SetColumns(*(np.array(c[:n], copy=copy) for c, n in zip(self, lengths, strict=True)))
+        return SetColumns._make(
+            np.array(c[:n], copy=copy) for c, n in zip(self, lengths, strict=True)
+        )
 
     def memory(self) -> int:
         return _BYTES_PER_SET * len(self.roots) + _BYTES_PER_MEMBER * len(self.members)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.compiling import helper
-from rrsets._engine.edges import Edges, live_edges
-from rrsets._engine.vectors import CHUNK, lowest_bit
+from rrsets._engine.edges import Edges, live_edges, look_ahead
+from rrsets._engine.vectors import CHUNK, WORD, lowest_bit
 from rrsets._model.arrays import Flags, Ints
 
 
@@ -47,13 +47,15 @@ def search_backward(
         if slack < delay:
             break
         frontier_end = size
-        for user in found[head:frontier_end]:
+        for place in range(head, frontier_end):
+            look_ahead(edges, found, place, size)
+            user = found[place]
             last = edges.starts[user + 1]
-            for chunk in range(edges.starts[user], last, CHUNK):
-                live = live_edges(edges, chunk, last, key)
-                work += 1
+            work += (last - edges.starts[user] + CHUNK - 1) // CHUNK
+            for first in range(edges.starts[user], last, WORD):
+                live = live_edges(edges, first, last, key)
                 while live:
-                    source = edges.neighbours[chunk + lowest_bit(live)]
+                    source = edges.neighbours[first + lowest_bit(live)]
                     found[size], slacks[size] = source, slack
                     size += not seen[source]
                     seen[source] = True

@@ -101,6 +101,20 @@ def add_to_worlds(_: Any, totals: Any, first: Any, worlds: Any, amount: Any) -> 
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry to be brought into the cache. It is only a hint, and can't fail."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        byte = ir.IntType(8).as_pointer()
+        address = builder.bitcast(_pointer(context, builder, array, args[0], args[1], 1), byte)
+        kind = ir.FunctionType(ir.VoidType(), [byte, _I32, _I32, _I32])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+        builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])  # to read, to keep, as data
+
+    return types.void(array, types.int64), generate
+
+
+@intrinsic
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not 0."""
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.compiling import helper, kernel
-from rrsets._engine.edges import Edges, live_edges
+from rrsets._engine.edges import Edges, live_edges, look_ahead
 from rrsets._engine.rules import Rules, first_step, has_campaign, new_campaign, outranks
-from rrsets._engine.vectors import CHUNK, lowest_bit
+from rrsets._engine.vectors import CHUNK, WORD, lowest_bit
 from rrsets._model.arrays import Ints
 
 NEVER = -1
@@ -43,13 +43,15 @@ def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[in
         if step > rules.deadline:
             break
         frontier_end = size
-        for user in world.order[head:frontier_end]:
+        for place in range(head, frontier_end):
+            look_ahead(edges, world.order, place, size)
+            user = world.order[place]
             last = edges.starts[user + 1]
-            for chunk in range(edges.starts[user], last, CHUNK):
-                live = live_edges(edges, chunk, last, key)
-                work += 1
+            work += (last - edges.starts[user] + CHUNK - 1) // CHUNK
+            for first in range(edges.starts[user], last, WORD):
+                live = live_edges(edges, first, last, key)
                 while live:
-                    target = edges.neighbours[chunk + lowest_bit(live)]
+                    target = edges.neighbours[first + lowest_bit(live)]
                     cascade, contenders = world.cascades[user], world.contenders[user]
                     size = reach(rules, target, step, cascade, user, contenders, world, size)
                     live &= live - np.uint64(1)

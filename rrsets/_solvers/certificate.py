@@ -29,7 +29,7 @@ from rrsets._solvers.sampling import ChoosingSample
 CONFIDENCE = 1 - 2 * TAIL
 _BATCHES = 10
 # A batch's size, as a share of the choosing sample's worlds.
-_BATCH_SHARE = 0.3
+_BATCH_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,16 @@ def ceilings(
     """The ceiling for each budget, from one set of batches. Each fails with a chance of `tail`."""
     if engine.exposure.most_saved == 0 or max(budgets) == 0:
         return [Ceiling(budget, 0.0, 0.0, 0, False) for budget in budgets]
-    sample = chosen.sample
-    size = min(math.ceil(_BATCH_SHARE * sample.worlds.count), STREAM_LENGTH // _BATCHES)
+    sample, effort = chosen.sample, chosen.effort
+    affordable = effort.most_work * sample.worlds.count / sample.work / _BATCHES
+    size = math.ceil(min(_BATCH_SHARE * sample.worlds.count, affordable, STREAM_LENGTH // _BATCHES))
     memory = engine.sample_memory - sample.memory
     at_once = max(1, int(memory // (sample.memory * size / sample.worlds.count)))
     design = chosen.design._replace(aware_only=True)
+    # With no sampling error to hide behind, the bound's own slack would be all that shows.
+    tolerance = 1e-6 if engine.exposure.certain else effort.accuracy / 10
     tasks = [
-        (batch, design, memory, budgets, chosen.aware.seeds)
+        (batch, design, memory, budgets, chosen.aware.seeds, tolerance)
         for batch in stream.part(0, _BATCHES * size).blocks(size)
     ]
     by_batch = list(engine.map("Certifying", _bound_batch, tasks, at_once))
@@ -93,6 +96,7 @@ def _bound_batch(
     memory: int,
     budgets: Sequence[int],
     reference: Seeds,
+    tolerance: float,
 ) -> list[_Batch]:
     # With one order for all users the sets are exact, whichever chain they start from.
     guide = () if workspace.instance.is_homogeneous else reference
@@ -104,7 +108,9 @@ def _bound_batch(
         run = greedy(CoverObjective(coverage, AWARE), max(budgets))
     batches = []
     for budget in budgets:
-        bound = cover_bound(coverage, run.seeds[:budget], budget, workspace.check_cancelled)
+        bound = cover_bound(
+            coverage, run.seeds[:budget], budget, tolerance, workspace.check_cancelled
+        )
         covered = coverage.saved(run.seeds[:budget], ANY)
         fitted = covered.sum() - coverage.saved(reference[:budget], ANY).sum()
         mean, unfitted = bound / worlds.count, (bound - fitted) / worlds.count

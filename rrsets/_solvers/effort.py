@@ -18,9 +18,6 @@ FEWEST_WORLDS = 64
 _LEAST_WORK, _PLENTY_OF_WORLDS = 100, 10
 _MOST_WORK, _MOST_WORK_PER_EDGE, _MOST_WORLDS, _MOST_BYTES = 15_000, 0.003, 100, 40_000
 
-# A small sample says little about the size that is needed, so it grows in steps.
-_MOST_GROWTH = 8
-
 
 @dataclass(frozen=True)
 class Effort:
@@ -48,7 +45,8 @@ class Effort:
         least = min(_LEAST_WORK / work_per_world, _PLENTY_OF_WORLDS) / self.accuracy**2
         most = min(self.most_work / work_per_world, _MOST_WORLDS / self.accuracy**2, STREAM_LENGTH)
         size = math.ceil(min(max(wanted, least), most))
-        return worlds if size <= 1.15 * worlds else min(size, self.largest_step(worlds))
+        return worlds if size <= 1.25 * worlds else min(size, self.largest_step(worlds))
 
     def largest_step(self, worlds: int) -> int:
-        return _MOST_GROWTH * worlds
+        """A small sample says little about the size that is needed, so it grows by less."""
+        return worlds * (8 if worlds <= FEWEST_WORLDS else 32)

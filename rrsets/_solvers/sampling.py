@@ -24,6 +24,7 @@ class ChoosingSample:
     coverage: Coverage
     design: Design
     aware: GreedyRun  # on the priority-aware sets
+    effort: Effort
     limit: str | None  # "memory" or "work", if one of them ended the sampling early
 
     @property
@@ -46,20 +47,17 @@ def draw_choosing_sample(
         worlds = sample.worlds.count
         if worlds < size:
             limit = "work" if memory == effort.most_bytes else "memory"
-            return ChoosingSample(coverage, design, aware, limit)
+            return ChoosingSample(coverage, design, aware, effort, limit)
         wanted = _worlds_wanted(engine, coverage, aware.seeds, effort) if budget else None
         if wanted is not None:
             size = effort.next_size(wanted, worlds, sample.work / worlds)
         if size == worlds:
-            return ChoosingSample(
-                coverage, design, aware, "work" if (wanted or 0) > 2 * size else None
-            )
+            cut_short = wanted is not None and wanted > 2 * size
+            return ChoosingSample(coverage, design, aware, effort, "work" if cut_short else None)
 
         design = thinning.next_design(coverage, aware.seeds) or design
         del coverage  # Its index would sit beside the next one.
-        sample = Sample.joined(
-            [sample, engine.sample(stream.part(worlds, size), design, memory - sample.memory)]
-        )
+        sample = engine.sample(stream.part(0, size), design, memory, start=sample)
 
 
 def _worlds_wanted(

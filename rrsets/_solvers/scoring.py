@@ -9,11 +9,12 @@ from rrsets._engine.exposure import exposure_of
 from rrsets._engine.workspace import Campaign
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.results import Estimate, PriorityRange
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.intervals import TAIL, estimate, ratio_estimate
 
-_PILOT_WORLDS = 64
-# A saving below this share of the rumour is measured as finely as one of that size, and no finer.
+# The report has more campaigns to simulate than the two of its pilot.
+_REPORT_TO_PILOT_WORK = 2
+# Unless it is certified, a saving below this share of the rumour is measured like one of that size.
 _SMALLEST_SCALE = 0.02
 
 
@@ -61,13 +62,15 @@ class Scorer:
         return ratio_estimate(everyone - true, everyone - upper)
 
 
-def worlds_for_report(engine: Engine, pilot: Worlds, seeds: Seeds, effort: Effort) -> int:
+def worlds_for_report(
+    engine: Engine, pilot: Worlds, seeds: Seeds, effort: Effort, *, certified: bool
+) -> int:
     """How many worlds measure the saving to half the accuracy.
 
     The count comes from other worlds than the report's, so that stopping biases nothing.
     """
     exposure = engine.exposure
-    worlds = _PILOT_WORLDS
+    worlds = FEWEST_WORLDS
     while not exposure.certain:
         campaigns = [Campaign(), Campaign(seeds)]
         (before, after), work = engine.misinformed_and_work(pilot.part(0, worlds), campaigns)
@@ -75,10 +78,10 @@ def worlds_for_report(engine: Engine, pilot: Worlds, seeds: Seeds, effort: Effor
             figure = estimate(before - after, exposure.saved_range(seeds))
         else:
             figure = estimate(before, exposure.misinformed_range(()))
-        scale = max(abs(figure.mean), _SMALLEST_SCALE * float(before.mean()))
+        scale = max(abs(figure.mean), 0 if certified else _SMALLEST_SCALE * float(before.mean()))
         wanted = effort.worlds_wanted(figure, worlds, scale / 2)
-        size = effort.next_size(wanted, worlds, work / worlds)
+        size = effort.next_size(wanted, worlds, _REPORT_TO_PILOT_WORK * work / worlds)
         if size < effort.largest_step(worlds):
             return size
-        worlds = size // 2
+        worlds = size
     return worlds

@@ -93,7 +93,8 @@ def _attempt(planner: Planner, method: str, budget: int, tail: float) -> _Attemp
     engine, seeds = planner.engine, planner.seeds(method, budget)
     ceiling = planner.ceilings([budget], tail)[0] if method == "auto" else None
     with planner.timing("report"):
-        count = worlds_for_report(engine, planner.stream(Purpose.PICK), seeds, planner.effort)
+        pilot, certified = planner.stream(Purpose.PICK), ceiling is not None
+        count = worlds_for_report(engine, pilot, seeds, planner.effort, certified=certified)
         scorer = Scorer(engine, planner.stream(Purpose.REPORT).part(0, count))
         certificate = certificate_of(scorer.saved(seeds, tail), ceiling) if ceiling else None
     return _Attempt(planner, seeds, scorer, ceiling, certificate)

@@ -23,7 +23,6 @@ _NOBODY, _AWARE_MEMBERS, _ALL_MEMBERS = 0, 1, 2
 class _Trial(NamedTuple):
     """What adding a user to the seeds, or taking one out, would do to the sets that hold it."""
 
-    user: int
     sets: Ints
     misinformed: Flags
     gain: float
@@ -41,7 +40,8 @@ class TrueObjective:
         sample = coverage.sample
         self._seeds: frozenset[int] = frozenset()
         self._saved = {self._seeds: 0.0}
-        self._best_trial: _Trial | None = None
+        # By user, the trials worth keeping until the seeds change: the best, and the way back.
+        self._kept: dict[int, _Trial] = {}
         self._misinformed = sample.sets.misinformed.copy()
         # For each label and set, how many of the seeds carry the label there.
         self._seeds_in = {label: np.zeros(sample.n_sets, np.int32) for label in (LOWER, AWARE)}
@@ -94,7 +94,9 @@ class TrueObjective:
             if not len(trial.sets):
                 return None  # The best left is a user who changes nothing, now or later.
             if trial.gain > above + self.rounding:
-                best, above, self._best_trial = Addition(user, trial.gain), trial.gain, trial
+                best, above, best_trial = Addition(user, trial.gain), trial.gain, trial
+        if best is not None:
+            self._kept[best.user] = best_trial
         return best
 
     def _try(self, user: int) -> _Trial:
@@ -117,14 +119,13 @@ class TrueObjective:
         weights = sample.sets.weights[sets]
         gain = float((weights * (self._misinformed[sets].astype(float) - misinformed)).sum())
         self._saved.setdefault(seeds, self._saved[self._seeds] + gain)
-        return _Trial(user, sets, misinformed, gain)
+        return _Trial(sets, misinformed, gain)
 
     def _move_to(self, seeds: Seeds) -> None:
         wanted = frozenset(seeds)
         for user in [*sorted(wanted - self._seeds), *sorted(self._seeds - wanted)]:
-            trial, self._best_trial = self._best_trial, None
-            if trial is None or trial.user != user:
-                trial = self._try(user)
+            trial = self._kept.get(user) or self._try(user)
+            self._kept = {user: _Trial(trial.sets, self._misinformed[trial.sets], -trial.gain)}
             for label, counts in self._seeds_in.items():
                 counts[self._coverage.sets_of(user, label)] += 1 if user in wanted else -1
             self._seeds ^= {user}

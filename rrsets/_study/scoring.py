@@ -9,13 +9,13 @@ from rrsets._engine.coins import Worlds
 from rrsets._engine.edges import in_edges
 from rrsets._engine.engine import Engine
 from rrsets._engine.exposure import Extremes
+from rrsets._engine.increments import Moves, misinformed_after_moves
 from rrsets._engine.workspace import Campaign, Workspace
 from rrsets._model.arrays import Floats, Ints, Seeds
 from rrsets._model.results import Estimate
 from rrsets._solvers.baselines import random_seeds
 from rrsets._solvers.intervals import estimate
 from rrsets._solvers.scoring import Scorer
-from rrsets._study.increments import Moves, misinformed_after_moves
 
 RANDOM_DRAWS = 1_000
 _WORLDS_IN_BLOCK = 256

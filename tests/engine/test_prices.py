@@ -29,7 +29,7 @@ def random_cover(seed, n_users, n_sets):
 
 def bound_of(coverage, budget):
     seeds = greedy(CoverObjective(coverage, ANY), budget).seeds
-    return cover_bound(coverage, seeds, budget, lambda: None)
+    return cover_bound(coverage, seeds, budget, 1e-4, lambda: None)
 
 
 @pytest.mark.parametrize("seed", range(60))

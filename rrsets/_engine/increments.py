@@ -14,7 +14,7 @@ from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges, in_edges, live_edges, out_edges
 from rrsets._engine.forward import Log
 from rrsets._engine.rules import Rules, new_campaign, outranks, rules_of, value_of
-from rrsets._engine.vectors import CHUNK, WORD, lowest_bit
+from rrsets._engine.vectors import WORD, lowest_bit
 from rrsets._engine.workspace import Campaign, Workspace
 from rrsets._model.arrays import Floats, Ints
 
@@ -120,10 +120,10 @@ def _add_seed(
     while head < size and state.steps[state.trail[head, 0]] < rules.deadline:
         user = state.trail[head, 0]
         step, cascade, last = state.steps[user] + 1, state.cascades[user], outward.starts[user + 1]
-        for chunk in range(outward.starts[user], last, CHUNK):
-            live = live_edges(outward, chunk, last, key)
+        for first in range(outward.starts[user], last, WORD):
+            live = live_edges(outward, first, last, key)
             while live:
-                target = outward.neighbours[chunk + lowest_bit(live)]
+                target = outward.neighbours[first + lowest_bit(live)]
                 live &= live - _ONE
                 if step < state.steps[target]:
                     size = _take(rules, state, size, target, step, cascade)
@@ -140,10 +140,10 @@ def _add_seed(
 def _tie_winner(inward: Edges, rules: Rules, key: int, state: _State, user: int, best: int) -> int:
     """The highest ranked of the cascades that reach `user` in its step. `best` is one of them."""
     last = inward.starts[user + 1]
-    for chunk in range(inward.starts[user], last, CHUNK):
-        live = live_edges(inward, chunk, last, key)
+    for first in range(inward.starts[user], last, WORD):
+        live = live_edges(inward, first, last, key)
         while live:
-            source = inward.neighbours[chunk + lowest_bit(live)]
+            source = inward.neighbours[first + lowest_bit(live)]
             live &= live - _ONE
             in_time = state.steps[source] == state.steps[user] - 1
             if in_time and outranks(rules, user, state.cascades[source], best):
