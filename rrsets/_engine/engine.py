@@ -74,11 +74,16 @@ class Engine:
         tasks: Sequence[tuple[Any, ...]],
         at_once: int | None = None,
     ) -> Iterator[Result]:
-        """Run `job(workspace, worlds, ...)` for each task, with a progress bar over the worlds."""
-        with progress(label, sum(task[0].count for task in tasks), " worlds") as advance:
-            for task, result in zip(tasks, self._executor.map(job, tasks, at_once), strict=True):
-                advance(task[0].count)
-                yield result
+        """Start `job(workspace, worlds, ...)` on each task. A bar shows while results are read."""
+        results = self._executor.map(job, tasks, at_once)
+
+        def with_progress() -> Iterator[Result]:
+            with progress(label, sum(task[0].count for task in tasks), " worlds") as advance:
+                for task, result in zip(tasks, results, strict=True):
+                    advance(task[0].count)
+                    yield result
+
+        return with_progress()
 
     def count_cascades(self, worlds: Worlds, seeds: Seeds) -> Amounts:
         """What each cascade takes: a row for each world, and a column for each cascade."""
@@ -139,13 +144,17 @@ class Engine:
 
         `start` has those of the first worlds, if they are drawn already.
         """
-        parts = [] if start is None else [start]
+        parts, largest_block = [], _MOST_WORLDS_IN_BLOCK
         if start is not None:
+            parts.append(start)
             worlds, memory = worlds.part(start.worlds.count, worlds.count), memory - start.memory
+            # Small blocks, so that those under way when the memory runs out take little of it.
+            worlds_that_fit = memory * start.worlds.count // start.memory
+            largest_block = min(worlds_that_fit // (8 * self._executor.width) + 1, largest_block)
         if self._is_local:
-            in_edges(self.instance.graph)
-        # Small blocks, so that those under way when the memory runs out waste little of it.
-        blocks = self._blocks(worlds, per_worker=2 * _BLOCKS_PER_WORKER, unit=1)
+            in_edges(self.instance.graph)  # Here, so that the threads don't each make a copy.
+        size = -(-worlds.count // (2 * _BLOCKS_PER_WORKER * self._executor.width))
+        blocks = worlds.blocks(min(size, largest_block))
         tasks = [(block, design, memory) for block in blocks]
         results = self.map("Sampling", Workspace.sample, tasks, 2 * self._executor.width)
         for block, part in zip(blocks, results, strict=False):
@@ -156,9 +165,8 @@ class Engine:
         return Sample.joined(parts)
 
     def _blocks(
-        self, worlds: Worlds, among: int = 1, per_worker: int = _BLOCKS_PER_WORKER, unit: int = WORD
+        self, worlds: Worlds, among: int = 1, per_worker: int = _BLOCKS_PER_WORKER
     ) -> list[Worlds]:
-        """Cut at multiples of `unit`, finely enough that `among` such runs fill the workers."""
+        """Cut between words, finely enough that `among` such runs fill the workers."""
         wanted = -(-per_worker * self._executor.width // among)
-        size = min(unit * -(-worlds.count // (unit * wanted)), _MOST_WORLDS_IN_BLOCK)
-        return worlds.blocks(size)
+        return worlds.blocks(min(WORD * -(-worlds.count // (WORD * wanted)), _MOST_WORLDS_IN_BLOCK))

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from joblib.parallel import ThreadingBackend
@@ -38,15 +40,18 @@ class Executor(ABC):
         tasks: Iterable[tuple[Any, ...]],
         at_once: int | None = None,
     ) -> Iterator[Result]:
-        """Run `job` on each task. At most `at_once` results are in the making or held."""
-        started: deque[Callable[[], Result]] = deque()
-        window = at_once or 4 * self.width
-        for arguments in tasks:
-            started.append(self.submit(job, arguments))
-            if len(started) >= window:
+        """Start `job` on the tasks. At most `at_once` results are in the making or held."""
+        remaining = iter(tasks)
+        started = deque(
+            self.submit(job, own) for own in islice(remaining, at_once or 4 * self.width)
+        )
+
+        def results() -> Iterator[Result]:
+            while started:
                 yield started.popleft()()
-        while started:
-            yield started.popleft()()
+                started.extend(self.submit(job, own) for own in islice(remaining, 1))
+
+        return results()
 
 
 class Workspaces:
@@ -67,19 +72,53 @@ class Workspaces:
         self._cancelled.set()
 
 
+class _Job:
+    """A call that the first thread to claim it runs."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.following: _Job | None = None
+        self._unclaimed = deque([call])  # Taking from a deque is atomic.
+        self._outcome: SimpleQueue[tuple[Any, Exception | None]] = SimpleQueue()
+
+    def run(self) -> None:
+        try:
+            call = self._unclaimed.pop()
+        except IndexError:
+            return
+        try:
+            self._outcome.put((call(), None))
+        except Exception as error:
+            self._outcome.put((None, error))
+
+    def result(self) -> Any:
+        """Run this job, or later ones while another thread does, so that the caller never idles."""
+        job: _Job | None = self
+        while job is not None and self._outcome.empty():
+            job.run()
+            job = job.following
+        result, error = self._outcome.get()
+        if error is not None:
+            raise error
+        return result
+
+
 class ThreadExecutor(Executor):
-    """Jobs on this machine's cores. Kernels release the GIL, so threads share one network."""
+    """Jobs on this machine's cores. Kernels release the GIL, so threads share one network.
+
+    The caller is one of the workers. The others are threads of joblib's that take jobs from a
+    queue: `joblib.Parallel` polls for results every 10 ms, which is longer than a greedy step.
+    """
 
     def __init__(self, instance: Instance, workers: int) -> None:
         self._workspaces = Workspaces(instance)
-        self._workers = workers
-        # `joblib.Parallel` polls for results every 10 ms, which is longer than a greedy step.
-        # Its backend wakes the caller at once.
+        self._queue: SimpleQueue[_Job | None] = SimpleQueue()
+        self._latest = _Job(lambda: None)
         self._backend = ThreadingBackend()
-        if workers > 1 and self._backend.effective_n_jobs(workers) > 1:
-            self._backend.configure(n_jobs=workers)
-        else:
-            self._workers = 1
+        self._workers: int = self._backend.effective_n_jobs(workers)
+        if self._workers > 1:
+            self._backend.configure(n_jobs=self._workers)
+        for _ in range(self._workers - 1):
+            self._backend.submit(partial(contextvars.copy_context().run, self._serve))
 
     @property
     def width(self) -> int:
@@ -88,12 +127,19 @@ class ThreadExecutor(Executor):
     def submit(
         self, job: Callable[..., Result], arguments: tuple[Any, ...]
     ) -> Callable[[], Result]:
-        run = partial(self._workspaces.run, job, arguments)
-        if self._workers == 1:
-            return run
-        pending = self._backend.submit(partial(contextvars.copy_context().run, run))
-        return lambda: self._backend.retrieve_result_callback(pending.get())
+        submitted = _Job(partial(self._workspaces.run, job, arguments))
+        self._latest.following = submitted
+        self._latest = submitted
+        if self._workers > 1:
+            self._queue.put(submitted)
+        return submitted.result
 
     def close(self) -> None:
         self._workspaces.cancel()
+        for _ in range(self._workers - 1):
+            self._queue.put(None)
         self._backend.terminate()
+
+    def _serve(self) -> None:
+        while (job := self._queue.get()) is not None:
+            job.run()

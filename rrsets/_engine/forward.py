@@ -24,7 +24,7 @@ from rrsets._model.arrays import Ints
 _ACTIVE = 0  # the worlds in which it was taken before this step
 _REACHED = 1  # the same, with this step so far
 _OFFERED = 2  # the worlds in which the cascade at hand reaches it now
-_LATEST = 3  # its latest arrival
+_LATEST = 3  # its latest arrival, counted from the first of this step
 
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 # An unsigned index spares the test for a negative one, which is a good part of a short loop.
@@ -48,7 +48,7 @@ class Log(NamedTuple):
 
 class _Scratch(NamedTuple):
     state: Ints
-    rivals: Ints  # for an arrival, the one before it at the same user and step, or -1
+    rivals: Ints  # for an arrival of this step, the one before it at the same user, or -1
     hit_users: Ints  # successes that wait to be applied
     hit_worlds: Ints
     chunk_firsts: Ints  # successes of the flips across edges, still packed
@@ -95,7 +95,7 @@ class ForwardSimulator:
         chunks = _BATCH + int(np.diff(self._edges.starts).max(initial=0)) + 1
         self._scratch = _Scratch(
             aligned_zeros((len(self._edges.starts) - 1, 4), np.uint64),
-            np.empty(room, np.int64),
+            np.empty(room, np.int32),
             np.empty(CHUNK * chunks, np.uint32),
             np.empty(CHUNK * chunks, np.uint64),
             *(np.empty(chunks, kind) for kind in ("u4", "u8", "u8")),
@@ -159,7 +159,7 @@ def _spread_word(
                 )
                 size = _offer(scratch, _unpack_chunks(edges, scratch, n_chunks, n_hits), log, size)
                 flips += batch_flips
-            _settle(rules, cascade, step, scratch, log, first_new, size)
+            _settle(rules, cascade, step, scratch, log, frontier_end, first_new, size)
         for arrival in range(frontier_end, size):
             state[log.users[_at(arrival)], _ACTIVE] = state[log.users[_at(arrival)], _REACHED]
         if size > frontier_end:
@@ -245,7 +245,14 @@ def _offer(scratch: _Scratch, n_hits: int, log: Log, size: int) -> int:
 
 @helper
 def _settle(
-    rules: Rules, cascade: int, step: int, scratch: _Scratch, log: Log, first: int, end: int
+    rules: Rules,
+    cascade: int,
+    step: int,
+    scratch: _Scratch,
+    log: Log,
+    step_start: int,
+    first: int,
+    end: int,
 ) -> None:
     """Complete a cascade's new arrivals. In a tie, the one that the user ranks lower gives way."""
     state = scratch.state
@@ -253,16 +260,16 @@ def _settle(
         user = log.users[_at(arrival)]
         worlds, reached = state[user, _OFFERED], state[user, _REACHED]
         rival = np.int64(state[user, _LATEST]) if reached != state[user, _ACTIVE] else np.int64(-1)
-        scratch.rivals[_at(arrival)] = rival
+        scratch.rivals[_at(arrival - step_start)] = rival
         state[user, _OFFERED] = _ZERO
         state[user, _REACHED] = reached | worlds
-        state[user, _LATEST] = arrival
+        state[user, _LATEST] = arrival - step_start
         if worlds & reached:
             while rival >= 0:
-                if outranks(rules, user, cascade, log.cascades[rival]):
-                    log.worlds[rival] &= ~worlds
+                if outranks(rules, user, cascade, log.cascades[step_start + rival]):
+                    log.worlds[step_start + rival] &= ~worlds
                 else:
-                    worlds &= ~log.worlds[rival]
+                    worlds &= ~log.worlds[step_start + rival]
                 rival = scratch.rivals[rival]
         log.worlds[_at(arrival)] = worlds
         log.cascades[_at(arrival)] = cascade

@@ -6,7 +6,7 @@ upper confidence limit on the mean of independent batches' bounds is one on the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,12 +52,15 @@ class _Batch(NamedTuple):
     complete: bool
 
 
-def ceilings(
+def start_ceilings(
     engine: Engine, chosen: ChoosingSample, stream: Worlds, budgets: Sequence[int], tail: float
-) -> list[Ceiling]:
-    """The ceiling for each budget, from one set of batches. Each fails with a chance of `tail`."""
+) -> Callable[[], list[Ceiling]]:
+    """Start the batches, and return a function that waits for each budget's ceiling.
+
+    Each ceiling fails with a chance of `tail`.
+    """
     if engine.exposure.most_saved == 0 or max(budgets) == 0:
-        return [Ceiling(budget, 0.0, 0.0, 0, False) for budget in budgets]
+        return lambda: [Ceiling(budget, 0.0, 0.0, 0, False) for budget in budgets]
     sample, effort = chosen.sample, chosen.effort
     affordable = effort.most_work * sample.worlds.count / sample.work / _BATCHES
     size = math.ceil(min(_BATCH_SHARE * sample.worlds.count, affordable, STREAM_LENGTH // _BATCHES))
@@ -70,8 +73,8 @@ def ceilings(
         (batch, design, memory, budgets, chosen.aware.seeds, tolerance)
         for batch in stream.part(0, _BATCHES * size).blocks(size)
     ]
-    by_batch = list(engine.map("Certifying", _bound_batch, tasks, at_once))
-    return [
+    by_batch = engine.map("Certifying", _bound_batch, tasks, at_once)
+    return lambda: [
         _ceiling(engine, budget, batches, size, tail)
         for budget, batches in zip(budgets, zip(*by_batch, strict=True), strict=True)
     ]

@@ -16,7 +16,7 @@ FEWEST_WORLDS = 64
 
 # These are multiplied by 1/accuracy², which is 10,000 by default.
 _LEAST_WORK, _PLENTY_OF_WORLDS = 100, 10
-_MOST_WORK, _MOST_WORK_PER_EDGE, _MOST_WORLDS, _MOST_BYTES = 15_000, 0.003, 100, 40_000
+_MOST_WORK, _MOST_WORK_PER_EDGE, _MOST_WORLDS, _MOST_BYTES = 15_000, 0.0015, 100, 40_000
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Chooses seeds by any method, for any budget up to one, and shares the work between them."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -11,14 +11,16 @@ from rrsets._engine.sample import LOWER, UPPER
 from rrsets._engine.workspace import Campaign
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._solvers.baselines import BASELINES
-from rrsets._solvers.certificate import Ceiling, ceilings
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.certificate import Ceiling, start_ceilings
+from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.greedy import GreedyRun, greedy
 from rrsets._solvers.intervals import TAIL, estimate
 from rrsets._solvers.objectives import CoverObjective
 from rrsets._solvers.sampling import ChoosingSample, draw_choosing_sample
 from rrsets._solvers.swaps import swapped, without_idle
 from rrsets._solvers.true_objective import TrueObjective
+
+_MOST_CONTENDERS = 6  # No campaign, four greedy solutions, and the best one after swaps.
 
 
 class Planner:
@@ -45,9 +47,11 @@ class Planner:
         return self._greedy_run(method).best_prefix(budget)
 
     def ceilings(self, budgets: Sequence[int], tail: float = TAIL) -> list[Ceiling]:
-        chosen = self.chosen
         with self.timing("certificate"):
-            return ceilings(self.engine, chosen, self.stream(Purpose.CERTIFY), budgets, tail)
+            return self.start_ceilings(budgets, tail)()
+
+    def start_ceilings(self, budgets: Sequence[int], tail: float) -> Callable[[], list[Ceiling]]:
+        return start_ceilings(self.engine, self.chosen, self.stream(Purpose.CERTIFY), budgets, tail)
 
     def stream(self, purpose: Purpose) -> Worlds:
         return Worlds.of(purpose, self.seed, STREAM_LENGTH, self._round_number)
@@ -111,8 +115,14 @@ class Planner:
             frozenset(s): Campaign(s) for s in contenders if frozenset(s) not in self._misinformed
         }
         if new:
-            worlds = self.stream(Purpose.PICK).part(0, self.chosen.sample.worlds.count)
+            worlds = self.stream(Purpose.PICK).part(0, self._picking_worlds())
             with self.timing("picking"):
                 rows = self.engine.misinformed(worlds, list(new.values()))
             self._misinformed.update(zip(new, rows, strict=True))
         return [self._misinformed[frozenset(seeds)] for seeds in contenders]
+
+    def _picking_worlds(self) -> int:
+        """As many as chose the seeds, which measures a saving at least as well, work allowing."""
+        costs = self.chosen.sample.per_world.forward_work
+        affordable = int(self.effort.most_work / _MOST_CONTENDERS / max(costs.mean(), 1))
+        return min(len(costs), max(affordable, FEWEST_WORLDS))

@@ -14,6 +14,7 @@ from rrsets._model.results import Certificate, Plan, Sandwich, Solution
 from rrsets._solvers.arguments import checked_accuracy, instance_of
 from rrsets._solvers.baselines import BASELINES
 from rrsets._solvers.certificate import Ceiling, certificate_of
+from rrsets._solvers.effort import FEWEST_WORLDS
 from rrsets._solvers.intervals import TAIL
 from rrsets._solvers.notes import budget_notes, sampling_notes
 from rrsets._solvers.planner import Planner
@@ -22,7 +23,6 @@ from rrsets._solvers.scoring import Scorer, worlds_for_report
 
 # The gains take a simulation for each seed, so they share about this many runs of the report.
 _RUNS_FOR_GAINS = 3
-_FEWEST_WORLDS_FOR_GAINS = 1024
 
 
 def solve(
@@ -90,8 +90,12 @@ def _check_method(method: str, ratio: float | None) -> None:
 
 def _attempt(planner: Planner, method: str, budget: int, tail: float) -> _Attempt:
     """Choose seeds, and certify them with a chance `tail` of error in each of the two limits."""
-    engine, seeds = planner.engine, planner.seeds(method, budget)
-    ceiling = planner.ceilings([budget], tail)[0] if method == "auto" else None
+    # The batches keep the other workers busy while greedy takes its many short steps.
+    wait = planner.start_ceilings([budget], tail) if method == "auto" else None
+    engine, seeds, ceiling = planner.engine, planner.seeds(method, budget), None
+    if wait is not None:
+        with planner.timing("certificate"):
+            (ceiling,) = wait()
     with planner.timing("report"):
         pilot, certified = planner.stream(Purpose.PICK), ceiling is not None
         count = worlds_for_report(engine, pilot, seeds, planner.effort, certified=certified)
@@ -154,7 +158,7 @@ def _plan(
         settings["certifying_worlds"] = attempt.ceiling.worlds
     with planner.timing("report"):
         share = scorer.worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1)
-        count = min(max(share, _FEWEST_WORLDS_FOR_GAINS), scorer.worlds.count)
+        count = min(max(share, FEWEST_WORLDS), scorer.worlds.count)
         has_sandwich = method in ("auto", "sandwich")
         return Plan(
             seeds=problem.network._index.named(seeds),

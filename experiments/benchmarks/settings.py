@@ -1,0 +1,79 @@
+"""The paper's nine settings, and what the benchmarks share in running and reporting."""
+
+import argparse
+import platform
+import re
+import tempfile
+from pathlib import Path
+
+import joblib
+import numba
+import psutil
+import yaml
+
+import rrsets
+
+# By the number of cascades with the new campaign: how many are misinformation, and how many positive.
+CASCADES = {3: (1, 1), 5: (2, 2), 10: (4, 5)}
+NAMES = [f"{network}-{n}" for network in ("higgs-10k", "higgs-100k", "hepph") for n in CASCADES]
+
+
+def parser_for(description, *, scenarios=True):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--update", action="store_true", help="write the tables into docs/ too")
+    if scenarios:
+        parser.add_argument(
+            "--scenarios",
+            type=Path,
+            metavar="FOLDER",
+            help="read NETWORK-CASCADES.yaml from here, in place of drawing seeds and priorities",
+        )
+    return parser
+
+
+def load_setting(name, folder=None, candidates="unseeded"):
+    """Twenty of the most influential users seed each cascade, and priorities are random."""
+    if folder is None:
+        network, _, cascades = name.rpartition("-")
+        n_misinformation, n_positive = CASCADES[int(cascades)]
+        scenario = {
+            "network": {"dataset": network},
+            "misinformation": {f"M{i + 1}": {"top": 20} for i in range(n_misinformation)},
+            "positive": {f"P{i + 1}": {"top": 20} for i in range(n_positive)},
+            "priority": "random",
+        }
+    else:
+        scenario = yaml.load((folder / f"{name}.yaml").read_text("utf-8"), yaml.BaseLoader)
+        scenario["priority"]["table"] = str((folder / scenario["priority"]["table"]).resolve())
+    with tempfile.TemporaryDirectory() as temporary:
+        path = Path(temporary, "scenario.yaml")
+        path.write_text(
+            yaml.safe_dump(scenario | {"candidates": candidates}, sort_keys=False), "utf-8"
+        )
+        return rrsets.load_scenario(path).problem
+
+
+def machine():
+    cpuinfo = Path("/proc/cpuinfo")
+    text = cpuinfo.read_text() if cpuinfo.exists() else ""
+    model = re.search(r"model name\s*: (.*)", text)
+    return (
+        f"{model[1] if model else platform.processor()}{' with AVX-512' * ('avx512f' in text)}, "
+        f"{joblib.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, "
+        f"{platform.system()}, Python {platform.python_version()}, Numba {numba.__version__}"
+    )
+
+
+class Steal:
+    """The share of busy time since its creation that a virtual machine's host took for others."""
+
+    def __init__(self):
+        self._start = psutil.cpu_times()
+
+    def __str__(self):
+        now = psutil.cpu_times()
+        user, system, stolen = (
+            getattr(now, kind, 0) - getattr(self._start, kind, 0)
+            for kind in ("user", "system", "steal")
+        )
+        return f"{stolen / (user + system + stolen):.0%}"

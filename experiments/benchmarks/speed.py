@@ -1,0 +1,233 @@
+"""rrsets beside CyNetDiff and PyNetIM, as ratios from one run. It needs the extra `benchmark`.
+
+From the repository's root: python -m experiments.benchmarks.speed
+
+The contenders take turns in each round, and each keeps its best round.
+"""
+
+import array
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from importlib.metadata import version
+
+import llvmlite.binding
+import numpy as np
+import pynetim
+from cynetdiff.models import IndependentCascadeModel
+
+import rrsets
+from experiments.benchmarks.settings import Steal, load_setting, machine, parser_for
+from experiments.refreshing import ROOT, fill, markdown_table
+from rrsets._engine import influence
+from rrsets._engine.coins import Worlds
+from rrsets._engine.edges import in_edges
+from rrsets._engine.engine import Engine
+from rrsets._engine.search import empty_search
+from rrsets._solvers.planner import Planner
+
+# Worlds in one timed call: rrsets gets ten times as many, so that the calls are about as long.
+PEER_WORLDS = {"higgs-10k-3": 10_000, "higgs-100k-3": 10_000, "hepph-3": 640}
+CLASSIC_SETS = 20_000
+
+
+def main():
+    parser = parser_for(__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--forward-only", action="store_true", help="print the ratios as JSON")
+    arguments = parser.parse_args()
+    problems = {name: load_setting(name, arguments.scenarios) for name in PEER_WORLDS}
+    if arguments.forward_only:
+        times = {n: best_times(forward_calls(n, p), arguments.rounds) for n, p in problems.items()}
+        print(json.dumps({name: lead(own) for name, own in times.items()}))
+        return
+
+    steal, times = Steal(), {}
+    for name, problem in problems.items():
+        calls = forward_calls(name, problem) | solver_calls(name, problem) | sampler_calls(problem)
+        times[name] = best_times(calls, arguments.rounds)
+        print(name, times[name], file=sys.stderr)
+    peers = ", ".join(f"{name} {version(name)}" for name in ("CyNetDiff", "PyNetIM"))
+    blocks = {
+        "forward": forward_table(times, without_avx512(sys.argv[1:])),
+        "solve": solve_table(times),
+        "sets": sets_table(times),
+        "start": start_table(arguments.rounds),
+    }
+    blocks["machine"] = (
+        f"Measured on {machine()}, against {peers}. Each time is the best of {arguments.rounds} "
+        f"rounds. The host of this virtual machine took {steal} of the processor time."
+    )
+    print(*blocks.values(), sep="\n\n")
+    if arguments.update:
+        fill(ROOT / "docs/performance.md", blocks)
+
+
+def best_times(calls, rounds):
+    """Seconds for one unit of each call's work. `calls` maps a name to (function, units)."""
+    best = dict.fromkeys(calls, np.inf)
+    for _ in range(rounds):
+        for name, (call, units) in calls.items():
+            start = time.perf_counter()
+            call()
+            best[name] = min(best[name], (time.perf_counter() - start) / units)
+    return best
+
+
+def pynetim_graph(graph):
+    edges = list(zip(graph.sources().tolist(), graph.targets.tolist(), strict=True))
+    return pynetim.IMGraph(edges, graph.probabilities.tolist(), True, False)
+
+
+def forward_calls(name, problem):
+    """One cascade from all the seeds for the peers, and the competing cascades for rrsets."""
+    graph, worlds = problem._instance.graph, PEER_WORLDS[name]
+    seeds = np.concatenate(problem._instance.seeds).tolist()
+    cynetdiff = IndependentCascadeModel(
+        array.array("I", graph.starts[:-1].tolist()),
+        array.array("I", graph.targets.tolist()),
+        activation_probs=array.array("f", graph.probabilities.tolist()),
+    )
+    netim = pynetim.IndependentCascadeModel(pynetim_graph(graph), set(seeds))
+    peers = {
+        "CyNetDiff": lambda: cynetdiff.compute_marginal_gains(seeds, [], worlds)[0],
+        "PyNetIM": lambda: netim.run_monte_carlo_diffusion(worlds, 0),
+    }
+    ours = partial(rrsets.simulate, problem, worlds=10 * worlds, workers=1)
+    totals = sum(ours().counts.values())
+    for peer, call in peers.items():
+        if abs((spread := call()) - totals.mean()) > 5 * totals.std() / worlds**0.5:
+            sys.exit(f"{name}: {peer} spreads to {spread}, and rrsets to {totals.mean()}.")
+    return {peer: (call, worlds) for peer, call in peers.items()} | {
+        "simulate": (ours, 10 * worlds)
+    }
+
+
+def solver_calls(name, problem):
+    worlds = 10 * PEER_WORLDS[name]
+    rrsets.solve(problem, 20)
+    return {
+        "simulate on 2": (partial(rrsets.simulate, problem, worlds=worlds, workers=2), worlds),
+        "solve": (partial(rrsets.solve, problem, 20, workers=1), 1),
+        "solve on 2": (partial(rrsets.solve, problem, 20, workers=2), 1),
+    }
+
+
+def sampler_calls(problem):
+    """Classic RR sets, from uniform roots with no competition, and the solver's labelled ones."""
+    instance = problem._instance
+    graph, theirs = instance.graph, pynetim_graph(instance.graph)
+    edges, search = in_edges(graph), empty_search(graph.n_users)
+    roots = np.random.default_rng(0).permutation(graph.n_users)
+
+    def classic():
+        hits, keys = np.zeros(graph.n_users, np.int64), Worlds(0, 0, 10 * CLASSIC_SETS).keys()
+        done = 0
+        while done < len(keys):
+            done += influence._count_hits(
+                edges, roots, done % len(roots), keys[done:], search, hits
+            )[0]
+
+    with Engine(instance) as engine:
+        design = Planner(engine, 20, accuracy=0.01, seed=0).chosen.design
+
+    def labelled():
+        with Engine(instance, workers=1) as engine:
+            return engine.sample(Worlds(0, 0, 1000), design, 2**31).n_sets
+
+    return {
+        "PyNetIM sets": (
+            partial(pynetim.utils.generate_rr_sets, theirs, CLASSIC_SETS),
+            CLASSIC_SETS,
+        ),
+        "classic sets": (classic, 10 * CLASSIC_SETS),
+        "labelled sets": (labelled, labelled()),
+    }
+
+
+def faster_peer(times):
+    return min(times["CyNetDiff"], times["PyNetIM"])
+
+
+def lead(times):
+    return faster_peer(times) / times["simulate"]
+
+
+def without_avx512(arguments):
+    """The forward ratios from a process whose kernels may use no AVX-512 instruction."""
+    features = llvmlite.binding.get_host_cpu_features()
+    allowed = ",".join(
+        f"{'+' if present and not name.startswith(('avx512', 'avx10', 'evex')) else '-'}{name}"
+        for name, present in features.items()
+    )
+    command = [sys.executable, "-m", __spec__.name, "--forward-only", *arguments]
+    environment = os.environ | {"NUMBA_CPU_FEATURES": allowed}
+    return json.loads(
+        subprocess.run(command, env=environment, check=True, capture_output=True).stdout
+    )
+
+
+def forward_table(times, narrow):
+    rows = [
+        [
+            f"`{name}`",
+            *(f"{own[who] * 1e6:.1f}" for who in ("CyNetDiff", "PyNetIM", "simulate")),
+            f"**{lead(own):.1f}×**",
+            f"{narrow[name]:.1f}×",
+            f"{own['simulate'] / own['simulate on 2']:.2f}×",
+        ]
+        for name, own in times.items()
+    ]
+    wide, narrow = map(statistics.geometric_mean, (map(lead, times.values()), narrow.values()))
+    rows.append(["Geometric mean", "", "", "", f"**{wide:.1f}×**", f"{narrow:.1f}×", ""])
+    header = ["Setting", "CyNetDiff, µs", "PyNetIM, µs", "rrsets, µs", "Against the faster peer"]
+    return markdown_table([*header, "Without AVX-512", "Two threads against one"], rows)
+
+
+def solve_table(times):
+    rows = [
+        [
+            f"`{name}`",
+            f"{own['solve']:.2f}",
+            f"{own['solve on 2']:.2f}",
+            f"{own['solve'] / own['solve on 2']:.2f}×",
+            f"**{round(own['solve on 2'] / faster_peer(own), -2):,.0f}**",
+        ]
+        for name, own in times.items()
+    ]
+    header = ["Setting", "One thread, s", "Two threads, s", "Speed-up"]
+    return markdown_table([*header, "Simulations of the faster peer in that time"], rows)
+
+
+def sets_table(times):
+    kinds = ("PyNetIM sets", "classic sets", "labelled sets")
+    rows = [
+        [f"`{name}`", *(f"{round(1 / own[kind], -3):,.0f}" for kind in kinds)]
+        for name, own in times.items()
+    ]
+    return markdown_table(
+        ["Setting", "PyNetIM, classic", "rrsets, classic", "rrsets, labelled"], rows
+    )
+
+
+def start_table(rounds):
+    with tempfile.TemporaryDirectory() as cache:
+        demo = partial(
+            subprocess.run,
+            [sys.executable, "-m", "rrsets", "demo"],
+            env=os.environ | {"NUMBA_CACHE_DIR": cache},
+            check=True,
+            capture_output=True,
+        )
+        cold, warm = (best_times({"demo": (demo, 1)}, n)["demo"] for n in (1, rounds))
+    rows = [["First run, which compiles", f"{cold:.1f}"], ["Later runs", f"{warm:.1f}"]]
+    return markdown_table(["`rrsets demo`", "Seconds"], rows)
+
+
+if __name__ == "__main__":
+    main()
