@@ -6,7 +6,7 @@ from pyarrow import csv
 
 
 def heavy_tailed_edges(n_users, n_edges, seed=0):
-    """A directed Chung-Lu network whose in- and out-degrees have power-law tails of exponent 2.5."""
+    """A directed Chung-Lu network. In- and out-degrees have power-law tails of exponent 2.5."""
     random = np.random.default_rng(seed)
     ends = []
     for _ in range(2):

@@ -13,7 +13,7 @@ import yaml
 
 import rrsets
 
-# By the number of cascades with the new campaign: how many are misinformation, and how many positive.
+# By the number of cascades, the new one included: how many are misinformation, how many positive.
 CASCADES = {3: (1, 1), 5: (2, 2), 10: (4, 5)}
 NAMES = [f"{network}-{n}" for network in ("higgs-10k", "higgs-100k", "hepph") for n in CASCADES]
 

@@ -49,6 +49,8 @@ def lay_chain(rules: Rules, world: World, guide: World, root: int, search: Searc
 def _is_breakable(rules: Rules, world: World, user: int, rumour: int, first_rival: int) -> bool:
     """Whether a cascade that could reach `user` in the same step as `rumour` outranks it."""
     breakable = outranks(rules, user, new_campaign(rules), rumour)
+    if len(rules.ranks) == 1:
+        return breakable  # With one order for all users, the top contender has won already.
     for rival in range(first_rival, new_campaign(rules)):
         contends = world.contenders[user] & contender_bit(rules, rival) != 0
         breakable |= contends & outranks(rules, user, rival, rumour)

@@ -14,8 +14,9 @@ from rrsets._engine.coins import Worlds
 from rrsets._engine.edges import in_edges, out_edges
 from rrsets._engine.executors import Executor, Result, ThreadExecutor
 from rrsets._engine.exposure import Exposure, exposure_of
+from rrsets._engine.from_sets import misinformed_from_sets
 from rrsets._engine.memory import share_memory
-from rrsets._engine.replay import Roots
+from rrsets._engine.replay import roots_of
 from rrsets._engine.sample import Design, Sample
 from rrsets._engine.vectors import WORD
 from rrsets._engine.workspace import Campaign, Workspace
@@ -25,11 +26,10 @@ from rrsets._model.instance import Instance
 from rrsets._progress import progress
 
 _MOST_WORLDS_IN_BLOCK = 2**15
-# Blocks differ in cost, so each worker gets several.
-_BLOCKS_PER_WORKER = 4
+# Each worker gets many blocks, so that none waits long for the last.
+_BLOCKS_PER_WORKER = 16
 _LEAST_WORK_IN_TASK = 20_000
-# What a world costs in a word, against the same work for one world at a time.
-_WORD_DISCOUNT = 0.3
+_MOST_BYTES_IN_BLOCK = 2**27
 
 
 class Engine:
@@ -91,41 +91,51 @@ class Engine:
         tasks = [(block, campaign, n_cascades) for block in self._blocks(worlds)]
         return np.concatenate([part for part, _ in self.map("Simulating", Workspace.count, tasks)])
 
-    def misinformed(self, worlds: Worlds, campaigns: Sequence[Campaign]) -> Floats:
-        """Who is misinformed: a row for each campaign, and a column for each world."""
-        return self.misinformed_and_work(worlds, campaigns)[0]
+    def misinformed(
+        self, worlds: Worlds, campaigns: Sequence[Campaign], *, from_sets: Design | None = None
+    ) -> Floats:
+        """Who is misinformed: a row for each campaign, and a column for each world.
+
+        `from_sets` estimates them from RR sets of that design. It needs seeds who are candidates.
+        """
+        return self.misinformed_and_work(worlds, campaigns, from_sets=from_sets)[0]
 
     def misinformed_and_work(
-        self, worlds: Worlds, campaigns: Sequence[Campaign]
+        self, worlds: Worlds, campaigns: Sequence[Campaign], *, from_sets: Design | None = None
     ) -> tuple[Floats, int]:
         distinct = list(dict.fromkeys(campaigns))
-        blocks = self._blocks(worlds, among=len(distinct))
-        tasks = [(block, campaign) for campaign in distinct for block in blocks]
-        parts, works = zip(*self.map("Simulating", Workspace.count_misinformed, tasks), strict=True)
-        rows = np.concatenate(parts).reshape(len(distinct), worlds.count)
+        if from_sets is not None:
+            memory = min(self.sample_memory // 64, _MOST_BYTES_IN_BLOCK)
+            jobs = [(block, distinct, from_sets, memory) for block in self._blocks(worlds)]
+            parts, works = zip(*self.map("Simulating", misinformed_from_sets, jobs), strict=True)
+            rows = np.concatenate(parts, axis=1)
+        else:
+            blocks = self._blocks(worlds, among=len(distinct))
+            tasks = [(block, campaign) for campaign in distinct for block in blocks]
+            results = self.map("Simulating", Workspace.count_misinformed, tasks)
+            parts, works = zip(*results, strict=True)
+            rows = np.concatenate(parts).reshape(len(distinct), worlds.count)
         return rows[[distinct.index(campaign) for campaign in campaigns]], sum(works)
 
-    def misinformed_roots(self, sample: Sample, sets: Ints, seeds: Seeds) -> Flags:
+    def misinformed_roots(
+        self, sample: Sample, sets: Ints, seeds: Seeds, simulation_work: float
+    ) -> Flags:
         """Whether the roots of `sets` are misinformed, where no seed reaches them early.
 
         Replaying their sets and simulating their worlds agree, so the cheaper one is used.
+        `simulation_work` is that of one world.
         """
         if not len(sets):
             return np.zeros(0, dtype=bool)
-        costs = sample.per_world
         share = sample.sets.sizes[sets].sum() / len(sample.sets.members)
-        replay_work = share * costs.reverse_work.sum()
-        if replay_work < _WORD_DISCOUNT * costs.forward_work.sum():
+        replay_work = share * sample.per_world.reverse_work.sum()
+        if replay_work < simulation_work * sample.worlds.count:
             return self.replay_roots(sample, sets, seeds, int(replay_work))
         return self.simulate_roots(sample, sets, seeds)
 
     def replay_roots(self, sample: Sample, sets: Ints, seeds: Seeds, work: int) -> Flags:
         n_tasks = min(1 + work // _LEAST_WORK_IN_TASK, 2 * self._executor.width)
-        roots, steps = sample.sets.roots, sample.sets.steps
-        tasks = [
-            (seeds, Roots(roots[part], steps[part], sample.world_keys[sample.worlds_of(part)]))
-            for part in np.array_split(sets, n_tasks)
-        ]
+        tasks = [(seeds, roots_of(sample, part)) for part in np.array_split(sets, n_tasks)]
         return np.concatenate(list(self._executor.map(Workspace.replay_roots, tasks)))
 
     def simulate_roots(self, sample: Sample, sets: Ints, seeds: Seeds) -> Flags:
@@ -153,7 +163,7 @@ class Engine:
             largest_block = min(worlds_that_fit // (8 * self._executor.width) + 1, largest_block)
         if self._is_local:
             in_edges(self.instance.graph)  # Here, so that the threads don't each make a copy.
-        size = -(-worlds.count // (2 * _BLOCKS_PER_WORKER * self._executor.width))
+        size = -(-worlds.count // (_BLOCKS_PER_WORKER * self._executor.width))
         blocks = worlds.blocks(min(size, largest_block))
         tasks = [(block, design, memory) for block in blocks]
         results = self.map("Sampling", Workspace.sample, tasks, 2 * self._executor.width)

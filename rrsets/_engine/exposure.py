@@ -17,6 +17,7 @@ from rrsets._model.instance import Instance
 
 # An event that a sample expects fewer times than this may well be missing from it.
 _FEW_TIMES = 8
+_MOST_STEPS_TRACED = 16
 
 
 class Extremes(NamedTuple):
@@ -24,7 +25,8 @@ class Extremes(NamedTuple):
 
     least: float
     most: float
-    # The summed probabilities of the rumour's edges: entry i has those from 2⁻ⁱ⁻¹ to 2⁻ⁱ.
+    # Summed probabilities, in a row for the rumour's edges and one for the others. Column i has
+    # those from 2⁻ⁱ⁻¹ to 2⁻ⁱ.
     chances: Floats
 
     def unseen_chance(self, worlds: int) -> float:
@@ -32,8 +34,8 @@ class Extremes(NamedTuple):
 
         It is 0 when such edges are so many that the sample shows some of them.
         """
-        rare = float(self.chances[max(worlds // _FEW_TIMES, 1).bit_length() - 1 :].sum())
-        return min(rare, 1.0) if rare * worlds < 2 * _FEW_TIMES else 0.0
+        rare = self.chances[:, max(worlds // _FEW_TIMES, 1).bit_length() - 1 :].sum(axis=1)
+        return min(float(rare[rare * worlds < 2 * _FEW_TIMES].sum()), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +95,14 @@ def exposure_of(instance: Instance) -> Exposure:
     helped, _ = _reachable(
         edges, instance.candidates & available, seeded, deadline - instance.delay
     )
+    _, other_chances = _reachable(edges, ~exposed, seeded, 1)
+    still_at_risk = exposed & _reachable_late(edges, sources, seeded, instance.delay, exposed.sum())
     return Exposure(
         instance,
         sources,
         most_misinformed=_value(instance, exposed),
-        most_saved=_value(instance, exposed & helped),
-        chances=chances,
+        most_saved=_value(instance, still_at_risk & helped),
+        chances=np.array([chances, other_chances]),
         certain=bool((edges.thresholds[: len(edges.neighbours)] == 2**32 - 1).all()),
     )
 
@@ -118,6 +122,20 @@ def _reachable(
         queue[:size] = np.flatnonzero(origins)
         reached[queue[: _walk(edges, origins | closed, queue, size, most_steps, chances)]] = True
     return reached, chances / 2.0**32
+
+
+def _reachable_late(
+    edges: Edges, sources: Flags, closed: Flags, delay: int, n_exposed: int
+) -> Flags:
+    """At least those whom the rumour could take at step `delay` or later."""
+    if delay == 0 or delay >= n_exposed:
+        return np.full(len(sources), delay == 0)
+    front, degrees = sources, np.diff(edges.starts)
+    for _ in range(min(delay, _MOST_STEPS_TRACED)):
+        targets = edges.neighbours[np.repeat(front, degrees)]
+        front = np.zeros(len(sources), dtype=bool)
+        front[targets] = ~closed[targets]
+    return _reachable(edges, front, closed, NO_DEADLINE)[0]
 
 
 @kernel

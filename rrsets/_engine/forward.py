@@ -86,7 +86,9 @@ class ForwardSimulator:
             if stop > word:
                 yield Words(word, self._log, ends[word:stop], work)
             if full:
-                self._allocate(2 * len(self._log.users))
+                room = len(self._log.users)
+                del self._log, self._scratch  # So that the old and the new don't add up.
+                self._allocate(2 * room)
             word = stop
 
     def _allocate(self, room: int) -> None:
@@ -155,13 +157,20 @@ def _spread_word(
                     size = _offer(scratch, 1, log, size)
             while frontier < frontier_end and log.cascades[frontier] == cascade:
                 frontier, n_hits, n_chunks, batch_flips = _flip_batch(
-                    edges, keys, scratch, log, frontier, frontier_end
+                    edges, keys, worlds, scratch, log, frontier, frontier_end
                 )
                 size = _offer(scratch, _unpack_chunks(edges, scratch, n_chunks, n_hits), log, size)
                 flips += batch_flips
             _settle(rules, cascade, step, scratch, log, frontier_end, first_new, size)
+        spreading = _ZERO
         for arrival in range(frontier_end, size):
+            is_rumour = log.cascades[_at(arrival)] < rules.n_misinformation
+            spreading |= log.worlds[_at(arrival)] if is_rumour else _ZERO
             state[log.users[_at(arrival)], _ACTIVE] = state[log.users[_at(arrival)], _REACHED]
+        if rules.rumour_only:
+            worlds = spreading
+        if worlds == _ZERO:
+            break
         if size > frontier_end:
             step += 1
         elif step < rules.delay:
@@ -173,14 +182,14 @@ def _spread_word(
 
 @helper
 def _flip_batch(
-    edges: Edges, keys: Ints, scratch: _Scratch, log: Log, arrival: int, end: int
+    edges: Edges, keys: Ints, wanted: np.uint64, scratch: _Scratch, log: Log, arrival: int, end: int
 ) -> tuple[int, int, int, int]:
     """Flip the out-edges of one cascade's arrivals, until a batch of successes waits."""
     cascade = log.cascades[_at(arrival)]
     n_hits = n_chunks = flips = 0
     while arrival < end and log.cascades[_at(arrival)] == cascade and n_hits + n_chunks < _BATCH:
         look_ahead(edges, log.users, arrival, end)
-        user, worlds = log.users[_at(arrival)], log.worlds[_at(arrival)]
+        user, worlds = log.users[_at(arrival)], log.worlds[_at(arrival)] & wanted
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * ((last - first + CHUNK - 1) // CHUNK)
         if chunk_flips < last - first:

@@ -50,9 +50,10 @@ def share_memory(instance: Instance, max_memory: int | str | None) -> MemoryShar
 def available_memory() -> int:
     """What the system can spare, or less inside a container."""
     available: int = psutil.virtual_memory().available
+    held: int = psutil.Process().memory_info().rss
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
-            available = min(available, int(Path(path).read_text()))
+            available = min(available, int(Path(path).read_text()) - held)
     return available
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges, live_edges
 from rrsets._engine.rules import Rules, first_holders, new_campaign, rules_of
+from rrsets._engine.sample import Sample
 from rrsets._engine.search import Search, empty_search, search_backward
 from rrsets._engine.vectors import WORD, lowest_bit
 from rrsets._engine.world import NEVER, World, clear_world, empty_world, reach
@@ -28,6 +29,11 @@ class Roots(NamedTuple):
     users: Ints
     steps: Ints
     world_keys: Ints
+
+
+def roots_of(sample: Sample, sets: Ints) -> Roots:
+    keys = sample.world_keys[sample.worlds_of(sets)]
+    return Roots(sample.sets.roots[sets], sample.sets.steps[sets], keys)
 
 
 class _Scratch(NamedTuple):

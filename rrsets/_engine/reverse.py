@@ -19,7 +19,8 @@ from rrsets._engine.chains import lay_chain, survives
 from rrsets._engine.coins import Worlds
 from rrsets._engine.compiling import helper, kernel
 from rrsets._engine.edges import Edges
-from rrsets._engine.rules import Rules, has_campaign, new_campaign, outranks, value_of
+from rrsets._engine.roots import list_roots, thin_roots
+from rrsets._engine.rules import Rules, has_campaign, new_campaign, outranks
 from rrsets._engine.sample import AWARE, LOWER, UPPER, Design, SetColumns, WorldColumns
 from rrsets._engine.search import Search, empty_search, search_backward
 from rrsets._engine.world import (
@@ -127,9 +128,14 @@ def _draw_sets(
             next_root += 1
         elif next_world < len(keys):
             cost = _spread_both(out_edges, rules, reference, keys[next_world], scratch)
-            n_roots = _draw_roots(
-                candidates, rules, design, next_world, offsets, scratch, per_world
+            roots, weights, n_reached = scratch.roots, scratch.weights, scratch.n_reached[0]
+            list_roots(candidates, rules, design, world, n_reached, roots, per_world, next_world)
+            roots, eligible = (
+                roots[: per_world.unthinned[next_world]],
+                per_world.eligible[next_world],
             )
+            n_roots = thin_roots(rules, design, eligible, offsets[next_world], roots, weights)
+            per_world.roots[next_world] = n_roots
             per_world.forward_work[next_world] = cost
             next_world, next_root = next_world + 1, 0
         else:
@@ -149,52 +155,6 @@ def _spread_both(edges: Edges, rules: Rules, reference: Rules, key: int, scratch
     if has_campaign(reference):
         n_reached[1], planned_work = spread_world(edges, reference, key, scratch.planned)
     return work + planned_work
-
-
-@helper
-def _draw_roots(
-    candidates: Flags,
-    rules: Rules,
-    design: Design,
-    number: int,
-    offsets: Floats,
-    scratch: _Scratch,
-    per_world: WorldColumns,
-) -> int:
-    """Thin the roots by systematic sampling, and weight each by the value that it stands for."""
-    world, rumours = scratch.world, misinformation_bits(rules)
-    n_eligible, worst, best, eligible = 0, 0.0, 0.0, 0.0
-    for user in world.order[: scratch.n_reached[0]]:
-        value, contenders = value_of(rules, user), world.contenders[user]
-        is_root = contenders & rumours != 0
-        worst += value * is_root
-        best += value * (contenders & ~rumours == 0)
-        if design.aware_only:
-            is_root = world.cascades[user] < rules.n_misinformation
-        # One who is taken as the campaign starts can be saved only by being seeded.
-        is_root &= (value > 0) & (world.steps[user] + candidates[user] > rules.delay)
-        eligible += value * is_root
-        scratch.roots[n_eligible] = user
-        n_eligible += is_root
-    per_world.worst[number], per_world.best[number] = worst, best
-
-    stride = max(design.stride, eligible / design.most_roots)
-    if 0 < stride <= eligible:
-        # A whole number of strides, so that the number of roots adds no noise of its own.
-        stride = eligible / round(eligible / stride)
-    n_roots, covered = 0, offsets[number] * stride
-    for user in scratch.roots[:n_eligible]:
-        value = value_of(rules, user)
-        if value < stride:
-            covered += value
-            if covered < stride:
-                continue
-            covered -= stride
-        scratch.roots[n_roots] = user
-        scratch.weights[n_roots] = max(value, stride)
-        n_roots += 1
-    per_world.eligible[number], per_world.roots[number] = eligible, n_roots
-    return n_roots
 
 
 @helper

@@ -22,9 +22,10 @@ class Rules(NamedTuple):
     n_misinformation: int
     delay: int
     deadline: int
+    rumour_only: bool  # a world may end as soon as no misinformation is spreading in it
 
 
-def rules_of(instance: Instance, new_seeds: Seeds = ()) -> Rules:
+def rules_of(instance: Instance, new_seeds: Seeds = (), *, rumour_only: bool = False) -> Rules:
     seeds = [*instance.seeds, np.array(new_seeds, dtype=np.int32)]
     return Rules(
         starts_of(np.array([len(users) for users in seeds])),
@@ -34,6 +35,7 @@ def rules_of(instance: Instance, new_seeds: Seeds = ()) -> Rules:
         instance.n_misinformation,
         instance.delay,
         NO_DEADLINE if instance.deadline is None else instance.deadline,
+        rumour_only,
     )
 
 

@@ -17,7 +17,7 @@ UPPER = 2  # d ≤ T and the root is misinformed even if positive cascades win t
 AWARE = 4  # it is in the root's priority-aware set
 
 # What a sample takes at its largest, with its index and the solvers' arrays beside it.
-_BYTES_PER_WORLD, _BYTES_PER_SET, _BYTES_PER_MEMBER = 160, 64, 11
+_BYTES_PER_WORLD, _BYTES_PER_SET, _BYTES_PER_MEMBER = 200, 64, 11
 
 
 class Design(NamedTuple):
@@ -25,6 +25,7 @@ class Design(NamedTuple):
 
     stride: float
     most_roots: float  # a larger outbreak is thinned further, to about this many
+    least_roots: float = 1.0  # and a smaller one less
     aware_only: bool = False
 
 
@@ -61,9 +62,11 @@ class SetColumns(NamedTuple):
 
 
 class WorldColumns(NamedTuple):
-    worst: Floats  # misinformed with no campaign, if misinformation wins every tie
-    best: Floats  # the same if it loses every tie
+    before: Floats  # misinformed with no campaign
+    worst: Floats  # the same if misinformation wins every tie
+    best: Floats  # and if it loses every tie
     eligible: Floats  # the value of the roots before thinning
+    unthinned: Ints  # their number
     roots: Ints
     sets: Ints
     members: Ints
@@ -73,7 +76,7 @@ class WorldColumns(NamedTuple):
 
     @classmethod
     def zeros(cls, n_worlds: int) -> "WorldColumns":
-        return cls(*(np.zeros(n_worlds, kind) for kind in ["f8"] * 3 + ["i8"] * 5))
+        return cls(*(np.zeros(n_worlds, kind) for kind in ["f8"] * 4 + ["i8"] * 6))
 
     @classmethod
     def joined(cls, pieces: Sequence["WorldColumns"]) -> "WorldColumns":
@@ -122,6 +125,14 @@ class Sample:
     @cached_property
     def memory(self) -> int:
         return int(self.per_world.memory().sum())
+
+    @property
+    def is_thinned(self) -> bool:
+        return bool((self.per_world.roots < self.per_world.unthinned).any())
+
+    @property
+    def work_per_world(self) -> float:
+        return self.work / self.worlds.count
 
     @property
     def work(self) -> int:

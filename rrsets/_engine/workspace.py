@@ -54,7 +54,8 @@ class Workspace:
         shape = (-(-worlds.count // WORD), n_cascades, WORD)
         counts = aligned_zeros(shape, np.int32 if values is None else np.float64)
         work = 0
-        for words in self.spread(worlds, campaign):
+        rumour_only = n_cascades <= self.instance.n_misinformation
+        for words in self.spread(worlds, campaign, rumour_only=rumour_only):
             if values is None:
                 tallies.count_users(words.log, words.ends, counts[words.first :])
             else:
@@ -72,7 +73,7 @@ class Workspace:
         # Arrays that come from another machine are read-only, which Numba would compile anew for.
         root_starts, roots = np.array(root_starts), np.array(roots)
         n_misinformation = self.instance.n_misinformation
-        for first, log, ends, _ in self.spread(worlds, Campaign(seeds)):
+        for first, log, ends, _ in self.spread(worlds, Campaign(seeds), rumour_only=True):
             starts = root_starts[WORD * first :]
             tallies.check_roots(
                 log, ends, n_misinformation, starts, roots, self._masks, misinformed
@@ -92,9 +93,9 @@ class Workspace:
         The priority-aware sets are drawn to be tight for seeds like `reference`.
         """
         per_world = WorldColumns.zeros(worlds.count)
-        rules = rules_of(self.instance), rules_of(self.instance, reference)
+        rules, guide = (rules_of(self.instance, own, rumour_only=True) for own in ((), reference))
         pieces, used, n_finished = [], 0, 0
-        for piece, finished in self._sampler.draw(*rules, worlds, design, per_world):
+        for piece, finished in self._sampler.draw(rules, guide, worlds, design, per_world):
             self.check_cancelled()
             pieces.append(piece)
             used, n_finished = used + piece.memory(), finished
@@ -102,8 +103,12 @@ class Workspace:
                 break
         return Sample(worlds, per_world, SetColumns.joined(pieces)).head(n_finished).within(memory)
 
-    def spread(self, worlds: Worlds, campaign: Campaign) -> Iterator[Words]:
-        rules = rules_of(campaign.priorities_on(self.instance), campaign.seeds)
+    def spread(
+        self, worlds: Worlds, campaign: Campaign, *, rumour_only: bool = False
+    ) -> Iterator[Words]:
+        rules = rules_of(
+            campaign.priorities_on(self.instance), campaign.seeds, rumour_only=rumour_only
+        )
         for words in self._simulator.spread(rules, worlds.keys()):
             self.check_cancelled()
             yield words

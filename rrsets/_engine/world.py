@@ -42,6 +42,8 @@ def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[in
         step = step + 1 if head < size else rules.delay
         if step > rules.deadline:
             break
+        if rules.rumour_only and not _has_rumour(rules, world, head, size):
+            break
         frontier_end = size
         for place in range(head, frontier_end):
             look_ahead(edges, world.order, place, size)
@@ -60,6 +62,15 @@ def spread_world(edges: Edges, rules: Rules, key: int, world: World) -> tuple[in
             size = _start_cascades(rules, step, world, size)
             waiting = False
     return size, work + size
+
+
+@helper
+def _has_rumour(rules: Rules, world: World, first: int, end: int) -> bool:
+    """Whether misinformation contends for any of these users, under whatever priorities."""
+    rumours, place = misinformation_bits(rules), first
+    while place < end and not world.contenders[world.order[place]] & rumours:
+        place += 1
+    return place < end
 
 
 @helper

@@ -190,9 +190,11 @@ def _user_values(values: object, index: UserIndex) -> Floats:
             result[number] = value
         except (TypeError, ValueError, OverflowError):
             result[number] = np.nan
-        # Larger values would overflow once squared for a variance.
-        if not 0 <= result[number] <= 1e100:
-            raise RRSetsError(f"values: user {user!r} has {value!r}. Give a number, 0 or more.")
+        # Outside this range, a value's square would spoil a variance.
+        if not (result[number] == 0 or 1e-100 <= result[number] <= 1e100):
+            raise RRSetsError(
+                f"values: user {user!r} has {value!r}. Give 0, or a number from 1e-100 to 1e100."
+            )
     return result
 
 

@@ -49,28 +49,36 @@ class _Batch(NamedTuple):
     bound: float
     unfitted: float  # the bound, less what greedy gains by fitting this batch
     largest_world: float
+    thinned: bool
     complete: bool
 
 
 def start_ceilings(
-    engine: Engine, chosen: ChoosingSample, stream: Worlds, budgets: Sequence[int], tail: float
+    engine: Engine,
+    chosen: ChoosingSample,
+    stream: Worlds,
+    budgets: Sequence[int],
+    tail: float,
+    *,
+    guided: bool,
 ) -> Callable[[], list[Ceiling]]:
     """Start the batches, and return a function that waits for each budget's ceiling.
 
-    Each ceiling fails with a chance of `tail`.
+    Each ceiling fails with a chance of `tail`. `guided` sets are drawn to be tight for the
+    priority-aware greedy seeds.
     """
     if engine.exposure.most_saved == 0 or max(budgets) == 0:
         return lambda: [Ceiling(budget, 0.0, 0.0, 0, False) for budget in budgets]
     sample, effort = chosen.sample, chosen.effort
-    affordable = effort.most_work * sample.worlds.count / sample.work / _BATCHES
+    affordable = effort.most_work / sample.work_per_world / _BATCHES
     size = math.ceil(min(_BATCH_SHARE * sample.worlds.count, affordable, STREAM_LENGTH // _BATCHES))
     memory = engine.sample_memory - sample.memory
-    at_once = max(1, int(memory // (sample.memory * size / sample.worlds.count)))
+    at_once = min(max(memory * sample.worlds.count // (sample.memory * size), 1), _BATCHES)
     design = chosen.design._replace(aware_only=True)
     # With no sampling error to hide behind, the bound's own slack would be all that shows.
     tolerance = 1e-6 if engine.exposure.certain else effort.accuracy / 10
     tasks = [
-        (batch, design, memory, budgets, chosen.aware.seeds, tolerance)
+        (batch, design, memory, budgets, chosen.aware.seeds, guided, tolerance)
         for batch in stream.part(0, _BATCHES * size).blocks(size)
     ]
     by_batch = engine.map("Certifying", _bound_batch, tasks, at_once)
@@ -99,13 +107,12 @@ def _bound_batch(
     memory: int,
     budgets: Sequence[int],
     reference: Seeds,
+    guided: bool,
     tolerance: float,
 ) -> list[_Batch]:
-    # With one order for all users the sets are exact, whichever chain they start from.
-    guide = () if workspace.instance.is_homogeneous else reference
-    sample = workspace.sample(worlds, design, memory, guide)
+    sample = workspace.sample(worlds, design, memory, reference if guided else ())
     if sample.worlds.count < worlds.count:
-        return [_Batch(math.inf, 0.0, 0.0, False)] * len(budgets)
+        return [_Batch(math.inf, 0.0, 0.0, False, False)] * len(budgets)
     coverage = Coverage(sample, workspace.instance.graph.n_users)
     with showing_progress(False):
         run = greedy(CoverObjective(coverage, AWARE), max(budgets))
@@ -117,7 +124,7 @@ def _bound_batch(
         covered = coverage.saved(run.seeds[:budget], ANY)
         fitted = covered.sum() - coverage.saved(reference[:budget], ANY).sum()
         mean, unfitted = bound / worlds.count, (bound - fitted) / worlds.count
-        batches.append(_Batch(mean, float(unfitted), float(covered.max()), True))
+        batches.append(_Batch(mean, float(unfitted), float(covered.max()), sample.is_thinned, True))
     return batches
 
 
@@ -129,12 +136,12 @@ def _ceiling(
     if not all(batch.complete for batch in batches):
         # Leaving out the largest batches would bias the rest, so only the crude limit holds.
         return Ceiling(budget, most, 0.0, 0, True)
-    bounds, unfitted, largest, _ = np.array(batches).T
+    bounds, unfitted, largest, thinned, _ = np.array(batches).T
     if not is_constant(bounds):
         largest_world = float(largest.max())
     else:
         # Batches that all agree don't show that no other world could give more.
-        largest_world = 0.0 if exposure.certain else most
+        largest_world = 0.0 if exposure.certain and not thinned.any() else most
     mean, degrees = float(bounds.mean()), len(batches) - 1
     jump = max(largest_world - mean, 0.0) / worlds
     limit = mean + margin(float(bounds.std()) / math.sqrt(degrees), jump, degrees, tail)

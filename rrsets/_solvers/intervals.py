@@ -34,6 +34,11 @@ def estimate(values: Floats, extremes: Extremes | None, tail: float = TAIL) -> E
     return Estimate(mean, min(low, mean), max(high, mean))
 
 
+def difference(first: Floats, second: Floats) -> Floats:
+    """`first` less `second`, and exactly 0 where only rounding sets them apart."""
+    return np.where(np.isclose(first, second, rtol=1e-13, atol=0), 0.0, first - second)
+
+
 def is_constant(values: Floats) -> bool:
     """Whether the values differ by no more than rounding."""
     return math.isclose(values.min(), values.max(), rel_tol=1e-12)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from rrsets._engine.coins import STREAM_LENGTH, Purpose, Worlds
 from rrsets._engine.engine import Engine
-from rrsets._engine.sample import LOWER, UPPER
+from rrsets._engine.sample import LOWER, UPPER, Design
+from rrsets._engine.vectors import WORD
 from rrsets._engine.workspace import Campaign
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._solvers.baselines import BASELINES
@@ -20,7 +21,7 @@ from rrsets._solvers.sampling import ChoosingSample, draw_choosing_sample
 from rrsets._solvers.swaps import swapped, without_idle
 from rrsets._solvers.true_objective import TrueObjective
 
-_MOST_CONTENDERS = 6  # No campaign, four greedy solutions, and the best one after swaps.
+_CONTENDERS = 6  # No campaign, four greedy solutions, and the best one after swaps.
 
 
 class Planner:
@@ -51,7 +52,11 @@ class Planner:
             return self.start_ceilings(budgets, tail)()
 
     def start_ceilings(self, budgets: Sequence[int], tail: float) -> Callable[[], list[Ceiling]]:
-        return start_ceilings(self.engine, self.chosen, self.stream(Purpose.CERTIFY), budgets, tail)
+        sample, stream = self.chosen.sample, self.stream(Purpose.CERTIFY)
+        # With one order for all users the sets are exact anyway. A guide costs a second simulation.
+        guided = not self.engine.instance.is_homogeneous
+        guided = guided and self._simulation_work < sample.work_per_world
+        return start_ceilings(self.engine, self.chosen, stream, budgets, tail, guided=guided)
 
     def stream(self, purpose: Purpose) -> Worlds:
         return Worlds.of(purpose, self.seed, STREAM_LENGTH, self._round_number)
@@ -97,7 +102,7 @@ class Planner:
 
     @cached_property
     def _true(self) -> TrueObjective:
-        return TrueObjective(self.engine, self.chosen.coverage)
+        return TrueObjective(self.engine, self.chosen.coverage, self._simulation_work)
 
     def _best(self, contenders: Sequence[Seeds]) -> Seeds:
         """The first of those that leave the fewest misinformed, on common worlds of their own."""
@@ -117,12 +122,27 @@ class Planner:
         if new:
             worlds = self.stream(Purpose.PICK).part(0, self._picking_worlds())
             with self.timing("picking"):
-                rows = self.engine.misinformed(worlds, list(new.values()))
+                rows = self.engine.misinformed(worlds, list(new.values()), from_sets=self.from_sets)
             self._misinformed.update(zip(new, rows, strict=True))
         return [self._misinformed[frozenset(seeds)] for seeds in contenders]
 
     def _picking_worlds(self) -> int:
         """As many as chose the seeds, which measures a saving at least as well, work allowing."""
-        costs = self.chosen.sample.per_world.forward_work
-        affordable = int(self.effort.most_work / _MOST_CONTENDERS / max(costs.mean(), 1))
-        return min(len(costs), max(affordable, FEWEST_WORLDS))
+        sample = self.chosen.sample
+        work = 2 * sample.work_per_world if self.from_sets else _CONTENDERS * self._simulation_work
+        return min(sample.worlds.count, max(int(self.effort.most_work / work), FEWEST_WORLDS))
+
+    @cached_property
+    def from_sets(self) -> Design | None:
+        """The RR sets to compare campaigns by, if that is much cheaper than simulating each."""
+        cheaper = self.chosen.sample.work_per_world < _CONTENDERS / 2 * self._simulation_work
+        return self.chosen.design if cheaper and self.chosen.sample.n_sets else None
+
+    @cached_property
+    def _simulation_work(self) -> float:
+        """The work of one world with a good campaign, which may reach far more than the rumour."""
+        worlds, campaign = (
+            self.stream(Purpose.CHOOSE).part(0, WORD),
+            Campaign(self.chosen.aware.seeds),
+        )
+        return self.engine.misinformed_and_work(worlds, [campaign])[1] / WORD

@@ -11,7 +11,7 @@ from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError
 from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.greedy import GreedyRun, greedy
-from rrsets._solvers.intervals import estimate, is_constant
+from rrsets._solvers.intervals import estimate
 from rrsets._solvers.objectives import CoverObjective
 from rrsets._solvers.thinning import PILOT, Thinning
 
@@ -50,7 +50,7 @@ def draw_choosing_sample(
             return ChoosingSample(coverage, design, aware, effort, limit)
         wanted = _worlds_wanted(engine, coverage, aware.seeds, effort) if budget else None
         if wanted is not None:
-            size = effort.next_size(wanted, worlds, sample.work / worlds)
+            size = effort.next_size(wanted, worlds, sample.work_per_world)
         if size == worlds:
             cut_short = wanted is not None and wanted > 2 * size
             return ChoosingSample(coverage, design, aware, effort, "work" if cut_short else None)
@@ -65,7 +65,9 @@ def _worlds_wanted(
 ) -> float | None:
     """None if more worlds could show nothing new."""
     exposure, covered = engine.exposure, coverage.saved(seeds, AWARE)
-    if exposure.most_saved == 0 or (exposure.certain and is_constant(covered)):
+    thinned = coverage.sample.is_thinned
+    all_covered = covered.min() >= exposure.most_saved * (1 - 1e-12)
+    if exposure.most_saved == 0 or (exposure.certain and (all_covered or not thinned)):
         return None
     # Thinning can make one world's estimate larger than any true saving.
     extremes = exposure.covered_range()._replace(most=max(exposure.most_saved, covered.max()))

@@ -1,6 +1,7 @@
 """`solve`: from a problem and a budget to a plan."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 from rrsets._engine.coins import ROUNDS, Purpose
@@ -23,6 +24,8 @@ from rrsets._solvers.scoring import Scorer, worlds_for_report
 
 # The gains take a simulation for each seed, so they share about this many runs of the report.
 _RUNS_FOR_GAINS = 3
+
+_WITH_SANDWICH, _SANDWICH_SOLUTIONS = ("auto", "sandwich"), ("upper", "lower", "greedy")
 
 
 def solve(
@@ -63,7 +66,7 @@ def solve(
             attempt = _attempt(planner, method, budget, TAIL)
         else:
             attempt = _attempt_until(ratio, engine, budget, accuracy, seed)
-        settings = {"seed": seed, "accuracy": accuracy, "ratio_wanted": ratio}
+        settings = {"seed": seed, "accuracy": accuracy, "ratio_wanted": ratio and float(ratio)}
         return _plan(problem, attempt, method, budget, settings)
 
 
@@ -84,7 +87,7 @@ def _check_method(method: str, ratio: float | None) -> None:
         return
     if method != "auto":
         raise RRSetsError(f"Only the method 'auto' can aim for a ratio, and {method!r} can't.")
-    if not isinstance(ratio, int | float) or not 0 < ratio <= 1:
+    if isinstance(ratio, bool) or not isinstance(ratio, Real) or not 0 < ratio <= 1:
         raise RRSetsError(f"ratio must be a number above 0 and at most 1, but it is {ratio!r}.")
 
 
@@ -97,11 +100,28 @@ def _attempt(planner: Planner, method: str, budget: int, tail: float) -> _Attemp
         with planner.timing("certificate"):
             (ceiling,) = wait()
     with planner.timing("report"):
-        pilot, certified = planner.stream(Purpose.PICK), ceiling is not None
-        count = worlds_for_report(engine, pilot, seeds, planner.effort, certified=certified)
-        scorer = Scorer(engine, planner.stream(Purpose.REPORT).part(0, count))
+        from_sets = None if method in BASELINES else planner.from_sets
+        count = worlds_for_report(
+            engine,
+            planner.stream(Purpose.PICK),
+            seeds,
+            planner.effort,
+            certified=ceiling is not None,
+            from_sets=from_sets,
+        )
+        scorer = Scorer(engine, planner.stream(Purpose.REPORT).part(0, count), from_sets=from_sets)
+        scorer.misinformed(_reported_campaigns(planner, method, budget, seeds))
         certificate = certificate_of(scorer.saved(seeds, tail), ceiling) if ceiling else None
     return _Attempt(planner, seeds, scorer, ceiling, certificate)
+
+
+def _reported_campaigns(planner: Planner, method: str, budget: int, seeds: Seeds) -> list[Campaign]:
+    """They are simulated together, which keeps the workers full and lets them share RR sets."""
+    campaigns = [Campaign(), Campaign(seeds), Campaign(seeds, True), Campaign(seeds, False)]
+    if method in _WITH_SANDWICH:
+        campaigns += [Campaign(planner.seeds(name, budget)) for name in _SANDWICH_SOLUTIONS]
+        campaigns.append(Campaign(planner.seeds("upper", budget), True))
+    return campaigns
 
 
 def _attempt_until(
@@ -159,7 +179,8 @@ def _plan(
     with planner.timing("report"):
         share = scorer.worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1)
         count = min(max(share, FEWEST_WORLDS), scorer.worlds.count)
-        has_sandwich = method in ("auto", "sandwich")
+        part = Scorer(planner.engine, scorer.worlds.part(0, count), from_sets=scorer.from_sets)
+        has_sandwich = method in _WITH_SANDWICH
         return Plan(
             seeds=problem.network._index.named(seeds),
             saved=scorer.saved(seeds),
@@ -173,15 +194,14 @@ def _plan(
             provenance=provenance(problem, **settings),
             method=method,
             budget=budget,
-            gains=Scorer(planner.engine, scorer.worlds.part(0, count)).gains(seeds),
+            gains=part.gains(seeds),
             sandwich=_sandwich(problem, planner, scorer, budget) if has_sandwich else None,
             _seconds=planner.seconds,
         )
 
 
 def _sandwich(problem: Problem, planner: Planner, scorer: Scorer, budget: int) -> Sandwich:
-    seeds = {method: planner.seeds(method, budget) for method in ("upper", "lower", "greedy")}
-    scorer.misinformed([*map(Campaign, seeds.values()), Campaign(seeds["upper"], True)])
+    seeds = {method: planner.seeds(method, budget) for method in _SANDWICH_SOLUTIONS}
     ratio = scorer.sandwich_ratio(seeds["upper"])
     solutions = {
         method: Solution(seeds=problem.network._index.named(own), after=scorer.after(own))

@@ -38,7 +38,7 @@ class Thinning:
     def first_design(self, pilot: Sample) -> Design:
         costs = pilot.per_world
         if not costs.roots.any():
-            return Design(0.0, _FIRST_MOST_ROOTS)
+            return Design(0.0, float(_FIRST_MOST_ROOTS))
         roots = _FIRST_BALANCE * costs.forward_work.mean() / _work_per_root(pilot)
         return self._design(pilot, min(roots, _FIRST_MOST_ROOTS))
 
@@ -63,8 +63,12 @@ class Thinning:
         # The share of worlds that hold the roots. In the others the rumour dies at once.
         share = costs.eligible.mean() ** 2 / (costs.eligible**2).mean()
         roots_per_world = max(min(max(roots_per_world, free_roots), roots_that_fit), share)
-        most_roots = 4 * roots_per_world / share + 64
-        return Design(float(costs.eligible.mean() / roots_per_world), float(most_roots))
+        return Design(
+            stride=float(costs.eligible.mean() / roots_per_world),
+            most_roots=float(4 * roots_per_world / share + 64),
+            # A world without the few most valuable users still gets its sets.
+            least_roots=float(max(min(free_roots, roots_that_fit), roots_per_world / 4, 1)),
+        )
 
 
 def _work_per_root(sample: Sample) -> float:

@@ -34,8 +34,8 @@ class TrueObjective:
     It keeps the fate of every root under the seeds last asked about, and moves a seed at a time.
     """
 
-    def __init__(self, engine: Engine, coverage: Coverage) -> None:
-        self._engine, self._coverage = engine, coverage
+    def __init__(self, engine: Engine, coverage: Coverage, simulation_work: float) -> None:
+        self._engine, self._coverage, self._simulation_work = engine, coverage, simulation_work
         self.rounding = coverage.rounding
         sample = coverage.sample
         self._seeds: frozenset[int] = frozenset()
@@ -115,7 +115,9 @@ class TrueObjective:
         else:
             misinformed = ~holds_a_seed(LOWER)
             ties = sets[misinformed]
-            misinformed[misinformed] = self._engine.misinformed_roots(sample, ties, tuple(seeds))
+            misinformed[misinformed] = self._engine.misinformed_roots(
+                sample, ties, tuple(seeds), self._simulation_work
+            )
         weights = sample.sets.weights[sets]
         gain = float((weights * (self._misinformed[sets].astype(float) - misinformed)).sum())
         self._saved.setdefault(seeds, self._saved[self._seeds] + gain)

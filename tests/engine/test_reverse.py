@@ -116,7 +116,7 @@ def test_the_bounds_hold_with_more_cascades_than_a_word_has_bits(cascades):
     assert np.array_equal(sample.per_world.worst - coverage.saved(seeds, LOWER), lower)
 
 
-@pytest.mark.parametrize("design", [Design(2.5, np.inf), Design(0.0, 1.5), Design(30.0, 4.0)])
+@pytest.mark.parametrize("design", [Design(5.0, np.inf), Design(0.0, 1.5), Design(30.0, 4.0)])
 @pytest.mark.parametrize("valued", [False, True])
 def test_thinning_keeps_each_root_with_the_chance_that_its_weight_claims(design, valued):
     values = {user: user % 5 * 1.5 for user in range(13)} if valued else None
@@ -171,3 +171,15 @@ def test_replaying_a_set_and_simulating_its_world_both_equal_the_twin(seed):
     with Engine(instance, workers=2) as engine:
         assert engine.simulate_roots(sample, sets, seeds).tolist() == expected
         assert engine.replay_roots(sample, sets, seeds, work=10**6).tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(22))
+@pytest.mark.parametrize("max_memory", [None, "2.4MB"])
+def test_the_misinformed_from_sets_are_those_of_forward_simulation(seed, max_memory):
+    shape = {"users": 50, "edges": 220, "cascades": 2 + seed % 11, "candidates": "all"}
+    instance, worlds = any_kind_of_problem(seed, **shape)._instance, Worlds(seed, 3, 70)
+    seeds = (int(instance.seeds[0][0]), 11, 17)
+    campaigns = [Campaign(), *(Campaign(seeds, wins) for wins in (None, True, False))]
+    with Engine(instance, max_memory=max_memory) as engine:
+        from_sets = engine.misinformed(worlds, campaigns, from_sets=EVERY_ROOT)
+        assert np.array_equal(from_sets, engine.misinformed(worlds, campaigns))

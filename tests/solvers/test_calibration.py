@@ -12,7 +12,7 @@ from tests import exact
 from tests.problems import any_kind_of_problem, network_of, rare_outbreak
 
 ROUNDING = 1e-9
-NO_RARE_EDGES = np.zeros(33)
+NO_RARE_EDGES = np.zeros((2, 33))
 
 
 def covers(interval, truth):
@@ -115,3 +115,23 @@ def test_with_few_events_its_upper_limit_is_wilsons(events):
     found = estimate(np.r_[np.ones(events), np.zeros(5000 - events)], Extremes(0, 1, NO_RARE_EDGES))
     wilson = stats.binomtest(events, 5000).proportion_ci(method="wilson")
     assert found.high == pytest.approx(wilson.high, rel=0.01)
+
+
+@pytest.mark.parametrize("probability", [1, 0.5])
+def test_a_valuable_user_who_cannot_be_saved_hides_nobody_else(probability):
+    network = network_of([("s", "a", probability), ("a", "b"), ("b", "c")])
+    plan = rrsets.solve(
+        rrsets.Problem(network, {"m": ["s"]}, candidates="all", values={"s": 1e8}), 1
+    )
+    assert plan.seeds == ["a"]
+    assert plan.certificate.max_saved == pytest.approx(3 * probability, rel=0.02)
+
+
+def test_an_unlikely_edge_of_the_campaigns_own_is_allowed_for():
+    edges = [("s", "a"), ("a", "gate"), ("s", "friend", 0.5), ("c", "gate", 0.001)]
+    network = network_of(edges + [("gate", fan) for fan in range(999)])
+    problem = rrsets.Problem(network, {"m": ["s"]}, candidates=["c", "friend"])
+    outcomes = [rrsets.evaluate(problem, ["c", "friend"], worlds=500, seed=s) for s in range(60)]
+    assert_fail_at_most_5_percent([not covers(outcome.saved, 1.5) for outcome in outcomes])
+    plans = [rrsets.solve(problem, 1, accuracy=0.3, seed=seed) for seed in range(20)]
+    assert_fail_at_most_5_percent([plan.certificate.max_saved < 1 for plan in plans])

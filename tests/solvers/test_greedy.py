@@ -15,7 +15,9 @@ from tests.problems import any_kind_of_problem, example_3, network_of
 
 def objective_on(engine, worlds):
     sample = engine.sample(worlds, Design(0.0, np.inf), 2**30)
-    return TrueObjective(engine, Coverage(sample, engine.instance.graph.n_users))
+    return TrueObjective(
+        engine, Coverage(sample, engine.instance.graph.n_users), simulation_work=10
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -94,6 +94,23 @@ def test_the_first_seed_is_the_best_one_for_the_methods_own_objective(method, po
     assert gains[tuple(plan.seeds)] >= 0.95 * max(gains.values()) - 1e-9
 
 
+@pytest.mark.parametrize(("delay", "saved"), [(2, 0.25), (3, 0), (10**6, 0)])
+def test_a_start_after_the_rumours_last_step_has_nothing_to_save(delay, saved):
+    network = network_of([("s", i, 0.5) for i in range(9)] + [(0, "last", 0.5)])
+    plan = rrsets.solve(Problem(network, {"m": ["s"]}, priority="p_dominant", delay=delay), 1)
+    assert plan.certificate.max_saved == pytest.approx(saved, rel=0.03)
+    assert plan.certificate.ratio > 0.95
+
+
+@pytest.mark.parametrize("rumours", [63, 64, 100])
+def test_one_order_for_all_stays_exact_with_many_cascades(rumours):
+    network = network_of([("s", "a"), ("a", "b"), ("tie", "a"), ("idle", "x")])
+    misinformation = {f"m{i}": ["s" if i == 40 else "idle"] for i in range(rumours)}
+    problem = Problem(network, misinformation, candidates=["tie", "b"])
+    plan = rrsets.solve(problem, 2)
+    assert (plan.seeds, plan.certificate.ratio) == (["b"], 1)
+
+
 def test_the_baselines_follow_their_definitions():
     edges = [("m", "near", 0.1), ("m", "nearer", 0.9), ("near", "x", 0.6), ("near", "y", 0.6)]
     edges += [("nearer", "x", 1), ("far", "x", 1), ("far", "y", 1), ("m", "never", 0)]
@@ -248,3 +265,15 @@ class TestEvaluate:
 def test_mistakes_are_named(call, message):
     with pytest.raises(RRSetsError, match=message):
         call()
+
+
+def test_a_seed_that_reaches_far_more_than_the_rumour_is_scored_from_rr_sets():
+    edges = [("s", "gate", 0.5), ("gate", "a", 0.5), ("a", "b"), ("star", "a", 0.8)]
+    network = network_of(edges + [("star", fan, 0.5) for fan in range(5000)])
+    problem = Problem(network, {"m": ["s"]}, candidates=["star"])
+    with Engine(problem._instance) as engine:
+        assert Planner(engine, 1, accuracy=0.03, seed=0).from_sets is not None
+    plan = rrsets.solve(problem, 1, accuracy=0.03)
+    assert plan.seeds == ["star"]
+    for found, truth in [(plan.before, 2), (plan.saved, 0.4), (plan.gains[0], 0.4)]:
+        assert found.mean == pytest.approx(truth, abs=found.high - found.low)
