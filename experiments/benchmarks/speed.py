@@ -49,8 +49,9 @@ def main():
 
     steal, times = Steal(), {}
     for name, problem in problems.items():
-        calls = forward_calls(name, problem) | solver_calls(name, problem) | sampler_calls(problem)
+        calls = forward_calls(name, problem) | solver_calls(problem) | sampler_calls(problem)
         times[name] = best_times(calls, arguments.rounds)
+        times[name]["threads' gain"] = threads_gain(name, problem, 4 * arguments.rounds)
         print(name, times[name], file=sys.stderr)
     peers = ", ".join(f"{name} {version(name)}" for name in ("CyNetDiff", "PyNetIM"))
     blocks = {
@@ -108,11 +109,20 @@ def forward_calls(name, problem):
     }
 
 
-def solver_calls(name, problem):
-    worlds = 10 * PEER_WORLDS[name]
+def threads_gain(name, problem, pairs):
+    """The median and quartiles of two threads' gain in `simulate`, over pairs of adjacent runs.
+
+    These runs are short, so the machine's drift would show in a ratio of two best times.
+    """
+    simulate = partial(rrsets.simulate, problem, worlds=10 * PEER_WORLDS[name])
+    calls = {workers: (partial(simulate, workers=workers), 1) for workers in (1, 2)}
+    times = [best_times(calls, 1) for _ in range(pairs)]
+    return np.percentile([pair[1] / pair[2] for pair in times], [50, 25, 75])
+
+
+def solver_calls(problem):
     rrsets.solve(problem, 20)
     return {
-        "simulate on 2": (partial(rrsets.simulate, problem, worlds=worlds, workers=2), worlds),
         "solve": (partial(rrsets.solve, problem, 20, workers=1), 1),
         "solve on 2": (partial(rrsets.solve, problem, 20, workers=2), 1),
     }
@@ -179,7 +189,7 @@ def forward_table(times, narrow):
             *(f"{own[who] * 1e6:.1f}" for who in ("CyNetDiff", "PyNetIM", "simulate")),
             f"**{lead(own):.1f}×**",
             f"{narrow[name]:.1f}×",
-            f"{own['simulate'] / own['simulate on 2']:.2f}×",
+            "{:.2f}× ({:.2f} to {:.2f})".format(*own["threads' gain"]),
         ]
         for name, own in times.items()
     ]
