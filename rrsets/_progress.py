@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 _SHOWN = ContextVar("progress_shown", default=False)
@@ -24,7 +24,8 @@ def showing_progress(shown: bool = True) -> Iterator[None]:
 def notice(message: str) -> None:
     """Tell the person who is waiting why they wait."""
     if _SHOWN.get():
-        print(message, file=sys.stderr, flush=True)
+        with suppress(OSError):  # Nobody reads it any more, which is no reason to lose the work.
+            print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Results as plain text. Ids pass through `printable` before they are measured or joined."""
 
+import math
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -52,7 +53,13 @@ def _seeds(outcome: Outcome, width: int | None) -> list[str]:
     digits = len(str(len(outcome.seeds)))
     labels = [f"{place:>{digits}}. {user}" for place, user in enumerate(outcome.seeds, 1)]
     title = f"Seeds in order of choice ({outcome.method}), and what each adds to those above it"
-    return [*_wrapped(title, width), *_estimates(zip(labels, outcome.gains, strict=True))]
+    lines = [*_wrapped(title, width), *_estimates(zip(labels, outcome.gains, strict=True))]
+    if not math.isclose(sum(gain.mean for gain in outcome.gains), outcome.saved.mean):
+        aside = (
+            "These come from a part of the worlds, so their sum differs a little from the total."
+        )
+        lines += _wrapped(aside, width, _INDENT, _INDENT)
+    return lines
 
 
 def _sandwich(sandwich: Sandwich | None, plan: Plan) -> list[str]:

@@ -12,6 +12,7 @@ from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_BUDGET, METHODS
 from rrsets._model.problem import Problem
 from rrsets._model.results import Certificate, Plan, Sandwich, Solution
+from rrsets._progress import notice
 from rrsets._solvers.arguments import checked_accuracy, instance_of
 from rrsets._solvers.baselines import BASELINES
 from rrsets._solvers.certificate import Ceiling, certificate_of
@@ -141,6 +142,9 @@ def _attempt_until(
             return attempt
         if obstacle := _obstacle(attempt, ratio, last=number == ROUNDS - 1):
             return replace(attempt, shortfall=(f"The ratio {ratio:g} was not reached: {obstacle}",))
+        notice(
+            f"The certificate is {attempt.certificate.ratio:.4f} so far. Sampling four times more."
+        )
         seconds, number = planner.seconds, number + 1
         del attempt  # The next round needs its memory.
 

@@ -123,9 +123,9 @@ def _by_position(
     ):
         source, target = target, source
     warnings.append(
-        f"line {layout.header.line} is read as a header, and stories as passing from "
-        f"{names[source]!r} to {names[target]!r}. If they pass the other way, set the option "
-        "reverse. The options source and target name the columns."
+        f"line {layout.header.line} is read as a header, and each row as an edge from "
+        f"{names[source]!r} to {names[target]!r}. If stories pass the other way, the option "
+        "reverse flips that. The options source and target name the columns."
     )
     return source, target
 
