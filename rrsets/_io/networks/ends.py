@@ -124,8 +124,8 @@ def _by_position(
         source, target = target, source
     warnings.append(
         f"line {layout.header.line} is read as a header, and each row as an edge from "
-        f"{names[source]!r} to {names[target]!r}. If stories pass the other way, the option "
-        "reverse flips that. The options source and target name the columns."
+        f"{names[source]!r} to {names[target]!r}. If stories pass the other way, set the option "
+        "reverse if you have not yet. The options source and target name the columns."
     )
     return source, target
 
