@@ -37,6 +37,8 @@ _NETWORK_FLAGS = ("reverse", "directed", "source", "target")
 @click.option("--encoding", metavar="NAME", help="The encoding of a log that marks none.")
 @click.option("--sheet", metavar="NAME", help="The log's sheet in a workbook.")
 @click.option("--allow-rounded-ids", is_flag=True, help="Accept ids such as 1.35E+18.")
+@click.option("--skip-incomplete", is_flag=True, help="Leave out the rows that lack a needed cell.")
+@click.option("--missing", metavar="IDS", help="Cells that count as empty, as in 'NA,[deleted]'.")
 @click.option(
     "--reverse/--no-reverse",
     default=None,
@@ -76,10 +78,15 @@ def fit(
         check_writable(path)
     Outputs({}, paths).check_apart_from(filter(None, [log, network]))
     from rrsets._cli.inputs import network_of
-    from rrsets._io.logs.fitting import ANY_RULE
+    from rrsets._cli.overrides import split_ids
+    from rrsets._io.logs.fitting import ANY_RULE, ID_OPTIONS
     from rrsets._report.fit_words import fit_text
 
-    reading |= {"probability": ANY_RULE, "allow_rounded_ids": flags["allow_rounded_ids"] or None}
+    if network is not None and Path(network).exists():  # A dataset takes no such options.
+        reading |= {name: flags[name] for name in ID_OPTIONS if flags[name] is not False}
+    reading["probability"] = ANY_RULE
+    if flags["missing"] is not None:
+        flags["missing"] = split_ids(flags["missing"])
     with showing_progress(not quiet):
         given_network = None if network is None else network_of(network, reading)
         with naming_flags():

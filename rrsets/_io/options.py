@@ -22,8 +22,7 @@ class TableOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        if self.header not in (None, True, False):
-            raise RRSetsError(f"header must be true or false, but it is {self.header!r}.")
+        check_switch("header", self.header)
         if self.decimal not in (None, ".", ","):
             raise RRSetsError(f"decimal must be '.' or ',', but it is {self.decimal!r}.")
         if self.separator is not None:
@@ -31,7 +30,20 @@ class TableOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkOptions(TableOptions):
+class IdOptions(TableOptions):
+    """For a table that brings its own ids, as a network and a log do."""
+
+    allow_rounded_ids: bool = False
+    skip_incomplete: bool = False
+    missing: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_switch("skip_incomplete", self.skip_incomplete)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions(IdOptions):
     """For a network file. `rrsets.read_network` describes each option."""
 
     source: Choice | None = None
@@ -39,16 +51,16 @@ class NetworkOptions(TableOptions):
     weight: Choice | None = None
     label: str | None = None
     reverse: bool = False  # Readers flip nothing, but their warnings allow for it.
-    allow_rounded_ids: bool = False
     adjacency: bool | None = None
-    skip_incomplete: bool = False
-    missing: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in "adjacency", "skip_incomplete":
-            if (value := getattr(self, name)) not in (None, True, False):
-                raise RRSetsError(f"{name} must be true or false, but it is {value!r}.")
+        check_switch("adjacency", self.adjacency)
+
+
+def check_switch(name: str, value: object) -> None:
+    if value not in (None, True, False):
+        raise RRSetsError(f"{name} must be true or false, but it is {value!r}.")
 
 
 def markers_of(missing: object) -> tuple[str, ...] | None:

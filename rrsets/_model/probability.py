@@ -65,9 +65,9 @@ Rule: TypeAlias = Constant | WeightedCascade | FromColumn | Activity | FromLog
 Probability: TypeAlias = float | str | Mapping[str, Any] | Rule
 
 FITTED = "fitted"
-_LOG_SWITCHES = ("day_first", "header", "allow_rounded_ids")
+_LOG_SWITCHES = ("day_first", "header", "allow_rounded_ids", "skip_incomplete")
 LOG_OPTIONS = (
-    *("story", "user", "time", "parent", "separator", "decimal", "encoding", "sheet"),
+    *("story", "user", "time", "parent", "separator", "decimal", "encoding", "sheet", "missing"),
     *_LOG_SWITCHES,
 )
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
@@ -110,6 +110,13 @@ def checked_scale(scale: object) -> float:
     return number
 
 
+def with_brackets(markers: Any) -> Any:
+    """YAML reads the id in ``missing: [NA, [deleted]]`` as a list, so it gets its brackets back."""
+    if not isinstance(markers, list):
+        return markers
+    return [f"[{m[0]}]" if isinstance(m, list) and len(m) == 1 else m for m in markers]
+
+
 def _named_rule(kind: str, argument: object) -> Rule:
     match re.sub(r"[\s-]", "_", kind.casefold()):
         case "weighted_cascade" if not argument:
@@ -131,7 +138,7 @@ def _from_log(log: object, **given: object) -> FromLog:
         log = os.fspath(log)
     if log is None or isinstance(log, list | Mapping) or (isinstance(log, str) and not log):
         raise RRSetsError("probability: log must name one file of shares, as in {log: FILE}.")
-    options = {}
+    options: dict[str, object] = {}
     for name, value in given.items():
         if name not in LOG_OPTIONS:
             remedy = suggestion(name, LOG_OPTIONS)
@@ -139,6 +146,10 @@ def _from_log(log: object, **given: object) -> FromLog:
                 remedy = "It belongs to the network, so put it beside probability."
             raise RRSetsError(f"probability: a log has no option {name!r}. {remedy}")
         if value is None or value in ("", "~", "null"):
+            continue
+        if name == "missing":
+            markers = with_brackets(value) if isinstance(value, list | tuple) else [value]
+            options[name] = tuple(map(str, markers))
             continue
         is_switch = name in _LOG_SWITCHES
         options[name] = _TRUTHS.get(str(value).casefold()) if is_switch else value

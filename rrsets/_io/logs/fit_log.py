@@ -28,7 +28,7 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
     If `network` is a class, the edges are those that the parents show, in a network of that class.
     """
     given = network if isinstance(network, Network) else None
-    read = read_log(log, options)
+    read = read_log(log, options, () if given is None else given.users)
     pa.default_memory_pool().release_unused()
     _check_enough(read, has_network=given is not None)
     rows, is_outside = read.rows, np.zeros(len(read.ids), bool)

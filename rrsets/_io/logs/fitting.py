@@ -1,6 +1,7 @@
 """`fit`: reads a log and a network, and gives the network probabilities that fit the log."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from rrsets._io.logs.fit_log import fit_log
@@ -14,6 +15,8 @@ from rrsets._model.network import Network
 
 # The fit replaces the network's probabilities, so none of its columns needs to hold any.
 ANY_RULE = "weighted_cascade"
+# The log and the network name the same users, so these options apply to both.
+ID_OPTIONS = ("allow_rounded_ids", "skip_incomplete", "missing")
 
 
 def fit(
@@ -32,6 +35,8 @@ def fit(
     encoding: str | None = None,
     sheet: str | None = None,
     allow_rounded_ids: bool = False,
+    skip_incomplete: bool = False,
+    missing: Iterable[str] | None = None,
 ) -> Fit:
     """Learn each edge's probability from a log of shares, and test how well that predicts.
 
@@ -46,7 +51,8 @@ def fit(
         parent: The column that says from whom the user had the story, where that is known.
         day_first: Whether 01/02/2024 is in February. It is needed only if no row settles it.
 
-    The other arguments are those of `read_network`, and apply to the log.
+    The other arguments are those of `read_network`, and apply to the log. The last three also
+    apply to the network's file or data frame.
 
     Raises:
         RRSetsError: If the log is empty, has a single story, lacks a column or is ambiguous.
@@ -73,12 +79,14 @@ def fit(
         encoding=encoding,
         sheet=sheet,
         allow_rounded_ids=allow_rounded_ids,
+        skip_incomplete=skip_incomplete,
+        missing=missing,
     )
-    return fit_log(log, _network_of(network, reverse, allow_rounded_ids) or PublicNetwork, options)
+    return fit_log(log, _network_of(network, reverse, options) or PublicNetwork, options)
 
 
-def _network_of(given: Any, reverse: bool, allow_rounded_ids: bool) -> Network | None:
-    options: dict[str, Any] = {"reverse": reverse, "allow_rounded_ids": allow_rounded_ids}
+def _network_of(given: Any, reverse: bool, of_log: LogOptions) -> Network | None:
+    options = {"reverse": reverse, **{name: getattr(of_log, name) for name in ID_OPTIONS}}
     if isinstance(given, str | os.PathLike):
         return read_network(given, probability=ANY_RULE, **options)
     if is_frame(given):

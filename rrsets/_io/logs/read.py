@@ -1,7 +1,7 @@
 """Reads a log: a row for each time that a user shared a story."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -16,7 +16,7 @@ from rrsets._io.logs.columns import find_columns, is_header
 from rrsets._io.logs.times import read_times
 from rrsets._io.networks.ids import check_ids
 from rrsets._io.networks.numbering import IdNumbering
-from rrsets._io.options import TableOptions
+from rrsets._io.options import IdOptions, check_switch, markers_of
 from rrsets._io.tables.batches import Batch, flags
 from rrsets._io.tables.frames import is_frame
 from rrsets._io.tables.table import Table
@@ -31,24 +31,22 @@ _WHOLE_FLOAT = r"^(-?\d+)\.0$"
 
 
 @dataclass(frozen=True, kw_only=True)
-class LogOptions(TableOptions):
+class LogOptions(IdOptions):
     """For a log. `rrsets.fit` describes each option."""
 
     columns: Mapping[str, Choice] = field(default_factory=dict)  # By role.
     day_first: bool | None = None
-    allow_rounded_ids: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.day_first not in (None, True, False):
-            raise RRSetsError(f"day_first must be true or false, but it is {self.day_first!r}.")
+        check_switch("day_first", self.day_first)
 
     @classmethod
     def of(cls, **options: Any) -> Self:
         """From options as `rrsets.fit` takes them, with one for each role of a column."""
         choices = {role: options.pop(role, None) for role in ("story", "user", "time", "parent")}
         columns = {role: choice for role, choice in choices.items() if choice is not None}
-        return cls(columns=columns, **options)
+        return cls(columns=columns, missing=markers_of(options.pop("missing", None)), **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +60,8 @@ class Log:
     warnings: tuple[str, ...]
 
 
-def read_log(log: Any, options: LogOptions) -> Log:
-    """`log` is a path or a data frame."""
+def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log:
+    """`log` is a path or a data frame. `known` has the users of the network, if there is one."""
     if is_frame(log):
         return _read(Table.of_frame(log, "the log"), options)
     if not isinstance(log, str | os.PathLike):
@@ -82,12 +80,18 @@ def _read(table: Table, options: LogOptions) -> Log:
     warnings: list[str] = []
     places = find_columns(table, options.columns, warnings)
     numbering, story_cells, time_cells, has_parent = IdNumbering(), [], [], []
-    for batch in table.batches():
+    markers = pa.array(["", *(options.missing or ())])
+    needed = [place for role, place in places.items() if role != "parent"]
+
+    def is_complete(batch: Batch) -> Flags:
+        return np.asarray(~np.any([flags(pc.is_in(batch.column(p), markers)) for p in needed], 0))
+
+    for batch in table.batches(kept=is_complete if options.skip_incomplete else None):
         story_cells.append(table.ids(batch, places["story"], "story").dictionary_encode())
         sharers = table.ids(batch, places["user"], "user")
         time_cells.append(_time_cells(table, batch, places))
         named = _parent_cells(batch, places.get("parent"), sharers)
-        has_parent.append(flags(pc.not_equal(named, "")))
+        has_parent.append(~flags(pc.is_in(named, markers)))
         numbering.add(sharers, pc.if_else(has_parent[-1], named, sharers))
     ids, users, parents = numbering.finish()
     times = read_times(table, time_cells, options.day_first, warnings)

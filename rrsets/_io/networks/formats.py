@@ -45,7 +45,7 @@ def read_rows(file: InputFile, rule: Rule | None, options: NetworkOptions) -> Ed
     content = content_of(file, is_header, options)
     if isinstance(content, Text) and (reader := _reader_of(content)):
         _check_unset(file, options, _ONLY_FOR_TABLES)
-        if reader is read_matrix_market:
+        if reader is read_matrix_market and any(map(str.isdecimal, options.missing or ())):
             _check_unset(file, options, ("missing",))
         return reader(content, rule, options)
     if not file.is_workbook:

@@ -15,7 +15,7 @@ from rrsets._io.datasets import DATASETS, dataset_name
 from rrsets._io.scenario.document import parse_document
 from rrsets._io.scenario.schema import Count, InnerError, PathText, TableSection, is_null
 from rrsets._model.errors import RRSetsError
-from rrsets._model.probability import FromLog, Rule, as_rule, checked_scale
+from rrsets._model.probability import FromLog, Rule, as_rule, checked_scale, with_brackets
 
 
 def parse_probability(given: object) -> Rule | None:
@@ -27,16 +27,6 @@ def parse_probability(given: object) -> Rule | None:
     if isinstance(given, str) and "{" in given:
         given = parse_document(re.sub(r":(?![\\/])", ": ", given), "probability").data
     return as_rule(given)
-
-
-def _markers(given: object) -> object:
-    """YAML reads the id in ``missing: [NA, [deleted]]`` as a list, so it gets its brackets back."""
-    if not isinstance(given, list):
-        return given
-    is_bracketed = [isinstance(item, list) and len(item) == 1 for item in given]
-    return [
-        f"[{item[0]}]" if is_so else item for item, is_so in zip(given, is_bracketed, strict=True)
-    ]
 
 
 class NetworkSpec(TableSection):
@@ -57,7 +47,7 @@ class NetworkSpec(TableSection):
     scale: Annotated[float, BeforeValidator(checked_scale)] | None = None
     adjacency: bool | None = None
     skip_incomplete: bool | None = None
-    missing: Annotated[tuple[str, ...], BeforeValidator(_markers)] | None = None
+    missing: Annotated[tuple[str, ...], BeforeValidator(with_brackets)] | None = None
 
     @classmethod
     def expand(cls, given: Any) -> Any:
