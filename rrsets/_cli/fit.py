@@ -20,7 +20,7 @@ _NETWORK_FLAGS = ("reverse", "directed", "source", "target")
 @click.option(
     "--network", metavar="FILE", help="Who can pass a story to whom. Default: what parents show."
 )
-@click.option("--out", metavar="FILE", help="Write source,target,p for every edge as CSV.")
+@click.option("--out", metavar="FILE", help="Write source,target,p as CSV, and FILE.fit.json.")
 @click.option("--report", metavar="FILE", help="Write one HTML page on how well the fit predicts.")
 @options.as_json
 @options.quiet
@@ -72,7 +72,10 @@ def fit(
             "--reverse, --directed, --source and --target describe the network. Add --network, or "
             "drop them."
         )
-    given = {"out": out, "report": report}
+    from rrsets._io.networks.companion import companion_to_write
+
+    beside = None if out is None else companion_to_write(out)
+    given = {"out": out, "companion": beside, "report": report}
     paths = {name: Path(path) for name, path in given.items() if path is not None}
     for path in paths.values():
         check_writable(path)

@@ -43,7 +43,7 @@ def check_writable(path: StrPath) -> None:
     """Raise now the error that writing `path` would raise after the work is done."""
     destination = Path(path)
     with _explaining_failure(destination):
-        if not _is_stream(destination):
+        if not is_stream(destination):
             draft = _draft_for(destination.resolve())
             draft.touch(exist_ok=False)
             draft.unlink()
@@ -54,7 +54,7 @@ def whole_file(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` only if the block ends without an error."""
     destination = Path(path)
     with _explaining_failure(destination):
-        if _is_stream(destination):
+        if is_stream(destination):
             with destination.open("wb") as stream:
                 yield stream
             return
@@ -117,7 +117,7 @@ def _spell_out(match: re.Match[str]) -> str:
     return f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}"
 
 
-def _is_stream(destination: Path) -> bool:
+def is_stream(destination: Path) -> bool:
     """Whether this is a pipe or a device, which can be written but must not be replaced."""
     if destination.is_dir():
         raise RRSetsError(f"Cannot write {destination}: it is a folder. Name a file in it.")

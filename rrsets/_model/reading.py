@@ -37,11 +37,12 @@ class Reading:
     merged_rows: int
     dropped_self_loops: int
     edge_warnings: tuple[str, ...] = ()
-    # These four describe the fit that gave the probabilities, and another fit replaces them.
+    # The rest describe the fit that gave the probabilities, and another fit replaces them.
     log: str | None = None
     log_sha256: str | None = None
     log_warnings: tuple[str, ...] = ()
     distrust: str | None = None  # why not to rely on the fit
+    companion: tuple[str, str] | None = None  # the file that told of the fit, and its checksum
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -83,6 +84,6 @@ class Reading:
     def to_json(self) -> dict[str, Any]:
         """The same facts and the warnings, as one flat object."""
         facts: dict[str, Any] = asdict(self) | {"warnings": self.warnings}
-        del facts["edge_warnings"], facts["log_warnings"], facts["distrust"]
+        del facts["edge_warnings"], facts["log_warnings"], facts["distrust"], facts["companion"]
         flat = facts.pop("origin") | facts | {"probability_source": self.probability_source}
         return {key: list(fact) if isinstance(fact, tuple) else fact for key, fact in flat.items()}

@@ -20,7 +20,7 @@ def test_a_log_in_a_scenario_gives_what_the_fitted_edges_give(command, logged):
     given = command("info edges.csv --json").json
     reading = fitted.json["provenance"]["network"]
     assert reading["mean_probability"] == pytest.approx(given["mean_probability"])
-    assert (fitted.json["probability_source"], given["probability_source"]) == ("fitted", "given")
+    assert fitted.json["probability_source"] == given["probability_source"] == "fitted"
     assert fitted.err == ""
 
 

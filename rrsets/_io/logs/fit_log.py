@@ -9,15 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._fit.em import Fitted
-from rrsets._fit.learning import PERCENTS, Learned, learn
+from rrsets._fit.learning import PERCENTS, learn
 from rrsets._fit.shares import NOBODY, Rows
+from rrsets._fit.verdict import Verdict
 from rrsets._io.logs.oddities import counts_of, warnings_about
 from rrsets._io.logs.read import Log, LogOptions, read_log
 from rrsets._io.logs.result import Fit
-from rrsets._model.arrays import Flags
+from rrsets._io.networks.companion import Companion
+from rrsets._model.arrays import Flags, Floats
 from rrsets._model.errors import RRSetsError
 from rrsets._model.network import Network
-from rrsets._model.probability import FITTED
 from rrsets._model.reading import Origin
 from rrsets._model.rows import EdgeRows
 
@@ -46,9 +47,9 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
     doubts = warnings_about(
         counts, next(iter(outsiders[:1].to_pylist()), None), is_coarse=is_coarse
     )
-    waits = learned.waits
+    waits, companion = learned.waits, _companion(network, read.origin, learned.backtest._verdict)
     return Fit(
-        network=_fitted(network, read.origin, learned),
+        network=_fitted(network, learned.fitted.probabilities, companion),
         events=n_rows - counts["repeated_rows"],
         stories=read.n_stories,
         users=len(read.ids),
@@ -62,6 +63,7 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
         _seconds=read.seconds,
         _has_network=given is not None,
         _learned=learned,
+        _companion=companion,
     )
 
 
@@ -102,20 +104,21 @@ def _shown_edges(log: Log, fitted: Fitted) -> EdgeRows:
     return EdgeRows(log.origin, log.ids.to_pylist(), *ends, lambda _: log.origin.source)
 
 
-def _fitted(network: Network, log: Origin, learned: Learned) -> Network:
+def _fitted(network: Network, probabilities: Floats, companion: Companion) -> Network:
     """A copy of `network` with the fitted probabilities, and no trace of an earlier fit."""
-    probabilities, verdict = learned.fitted.probabilities, learned.backtest._verdict
-    distrust = f"The fit to {log.source} is not to be trusted. {' '.join(verdict.reasons)}"
     result = copy.copy(network)
     result._graph = replace(network._graph, probabilities=probabilities)
     result._reading = replace(
-        network._reading,
-        probability=FITTED,
-        probability_basis=f"to {log.source}",
+        companion.describe(network._reading),
         mean_probability=float(probabilities.mean()),
-        log=log.source,
-        log_sha256=log.sha256,
         log_warnings=(),
-        distrust=None if verdict.trusted else distrust,
+        companion=None,
     )
     return result
+
+
+def _companion(network: Network, log: Origin, verdict: Verdict) -> Companion:
+    has_edge = network._graph.out_degrees() > 0
+    has_edge[network._graph.targets] = True
+    alone = [str(user) for user in network._index.named(np.flatnonzero(~has_edge))]
+    return Companion(log.source, log.sha256, verdict.trusted, list(verdict.reasons), alone)

@@ -1,6 +1,7 @@
 """`Fit`: what `rrsets.fit` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -9,7 +10,8 @@ from pyarrow import csv
 
 from rrsets._fit.backtest import Backtest
 from rrsets._fit.learning import Learned
-from rrsets._io.output import StrPath, whole_file, write_csv
+from rrsets._io.networks.companion import Companion, companion_to_write, write_companion
+from rrsets._io.output import StrPath, check_writable, whole_file, write_csv
 from rrsets._model.network import Network
 from rrsets._model.reading import Origin
 from rrsets._model.results import JSON_FORMAT
@@ -57,6 +59,7 @@ class Fit:
     _seconds: float | None = field(repr=False)
     _has_network: bool = field(repr=False)
     _learned: Learned = field(repr=False)
+    _companion: Companion = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``rrsets fit --json`` prints.
@@ -83,14 +86,24 @@ class Fit:
     def to_csv(self, path: StrPath) -> None:
         """Write ``source,target,p`` for every edge, whole or not at all.
 
+        The verdict and the users without an edge go into a companion file, whose name is that of
+        `path` and then ``.fit.json``. `read_network` finds it there.
+
         >>> import rrsets
         >>> import pyarrow
         >>> log = {"story": [1, 1, 2, 2], "user": ["ann", "bo"] * 2, "time": [1, 2, 3, 4]}
         >>> fitted = rrsets.fit(pyarrow.table(log), rrsets.Network.from_edges(["ann"], ["bo"]))
         >>> fitted.to_csv("edges.csv")
-        >>> rrsets.read_network("edges.csv").users
-        ('ann', 'bo')
+        >>> rrsets.read_network("edges.csv").probability_source
+        'fitted'
         """
+        if (beside := companion_to_write(path)) is not None:
+            check_writable(beside)
+        self._write_edges(path)
+        # The two files may be sent on to others, so they name no folder.
+        write_companion(path, replace(self._companion, log=Path(self._companion.log).name))
+
+    def _write_edges(self, path: StrPath) -> None:
         graph = self.network._graph
         ids = pa.array(map(str, self.network.users), pa.large_string())
         columns = [

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rrsets._freeing import release_freed_memory
 from rrsets._io.files import open_input
+from rrsets._io.networks.companion import find_companion
 from rrsets._io.networks.formats import read_rows
 from rrsets._io.networks.network import Network
 from rrsets._io.options import NetworkOptions, markers_of
@@ -38,7 +39,8 @@ def read_network(
     file is GraphML, GEXF, GML, Pajek or node-link JSON.
 
     The format and any compression are recognised by content, and ids stay text as typed. Most
-    files need no options. What looked doubtful is listed in the network's ``warnings``.
+    files need no options. What looked doubtful is listed in the network's ``warnings``. For a
+    file of fitted edges, that includes any distrust in the companion that `Fit.to_csv` wrote.
 
     Args:
         path: The file.
@@ -93,4 +95,7 @@ def read_network(
     with open_input(path) as file:
         rows = read_rows(file, rule, options)
     release_freed_memory()  # Merging the rows needs the memory that reading has freed.
-    return Network(rows, rule, directed=directed, reverse=reverse)._scaled(scale)
+    found = find_companion(path, rows.origin.sha256)
+    network = Network(found.with_users(rows), rule, directed=directed, reverse=reverse)
+    network._reading = found.with_verdict(network._reading)
+    return network._scaled(scale)

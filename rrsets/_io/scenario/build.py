@@ -161,7 +161,7 @@ class _Builder:
         checksums = [
             (document.name, document.sha256),
             (reading.origin.source, reading.origin.sha256),
-            (reading.log, reading.log_sha256),
+            reading.companion or (reading.log, reading.log_sha256),
         ]
         self._files = {name: sha256 for name, sha256 in checksums if name and sha256}
 
