@@ -2,10 +2,10 @@ import shutil
 
 import pytest
 
-from tests.release.observe import RELEASE
+from tests.release.observe import HOME, RELEASES
 
 
-@pytest.fixture
-def folder(tmp_path):
-    """A copy of what 0.1.0 read and wrote."""
-    return shutil.copytree(RELEASE, tmp_path / "release")
+@pytest.fixture(params=RELEASES)
+def folder(request, tmp_path):
+    """A copy of what a release read and wrote. The folder's name is the version."""
+    return shutil.copytree(HOME / request.param, tmp_path / request.param)

@@ -1,7 +1,7 @@
 """What a program can see of whichever rrsets is installed, through its public interface alone.
 
-The tests compare this with what release 0.1.0 showed, which is kept in the folder `0.1.0`.
-`record.py` wrote that folder.
+The tests compare this with what each release showed, which `record.py` wrote to the folder named
+after it. Given a copy of such a folder, a function looks only at what that release offered.
 """
 
 import csv
@@ -18,13 +18,18 @@ import scipy.sparse
 
 import rrsets
 
-RELEASE = Path(__file__).parent / "0.1.0"
-COMMANDS = ("", "demo", "solve", "evaluate", "info", "run")
+HOME = Path(__file__).parent
+RELEASES = ("0.1.0", "0.2.0")
+RELEASE = HOME / RELEASES[0]
 SAVED_TABLES = ("seeds", "timeline", "risks", "trace")
 
 
-def stored(name):
-    return json.loads((RELEASE / name).read_text("utf-8"))
+def stored(path):
+    return json.loads(path.read_text("utf-8"))
+
+
+def since(release, folder):
+    return RELEASES.index(folder.name) >= RELEASES.index(release)
 
 
 def command(*arguments, folder=None):
@@ -86,11 +91,27 @@ def attributes(folder):
         "Forecast": forecast,
         "Study": rrsets.run_experiment(folder / "unfinished.yaml", folder / "none", dry_run=True),
     }
+    tables = {"table": trace.table, "timeline": forecast.timeline, "risks": forecast.risks}
+    if since("0.2.0", folder):
+        fitted = rrsets.fit(folder / "shares.csv")
+        for_goal = rrsets.solve(problem, goal="10%", accuracy=0.2, sensitivity=True)
+        things |= {
+            "Fit": fitted,
+            "Backtest": fitted.backtest,
+            "Plan.goal": for_goal.goal,
+            "Plan.sensitivity": for_goal.sensitivity[0],
+        }
+        tables |= {
+            "edges": problem.network.edges,
+            "priorities": problem.priorities,
+            "counts": fitted.counts,
+            "log_loss": fitted.backtest.log_loss,
+            "intervals": fitted.backtest.intervals,
+        }
     found = {
         name: [_with_kind(member, getattr(thing, member)) for member in _public(dir(thing))]
         for name, thing in things.items()
     }
-    tables = {"table": trace.table, "timeline": forecast.timeline, "risks": forecast.risks}
     return found | {name: list(table) for name, table in tables.items()}
 
 
@@ -108,8 +129,13 @@ def _kind(value):
     return "method" if callable(value) else type(value).__name__
 
 
-def flags(name):
-    """Each flag in a command's help. One that takes a value ends in `=`."""
+def flags(folder):
+    """Each flag in each command's help. One that takes a value ends in `=`."""
+    names = ["", "demo", "solve", "evaluate", "info", "run", *["fit"] * since("0.2.0", folder)]
+    return {name: _flags_of(name) for name in names}
+
+
+def _flags_of(name):
     found = []
     for usage in re.findall(r"^  (-\S+(?: \S+)*)", command(name, "--help"), re.MULTILINE):
         words = re.split(r"[ ,/]+", usage)
@@ -122,23 +148,30 @@ def outputs(folder):
     """The keys of each JSON document and the columns of each table that the commands write."""
     quick, found = ["--accuracy", "0.2", "--json"], {}
     saving = [word for name in SAVED_TABLES for word in (f"--save-{name}", f"saved-{name}.csv")]
-    for arguments in (
-        ["demo", "-k", "1", *quick],
-        ["solve", "scenario.yaml", *quick, *saving],
-        ["evaluate", "scenario.yaml", "--seeds", "u9", "--worlds", "50", "--certify", *quick],
-        ["info", "edges.csv", "--json"],
-        ["run", "profile.yaml", "--out", "profile", "--json"],
-    ):
-        found[arguments[0]] = keys_of(json.loads(command(*arguments, folder=folder)))
-    found["provenance.json"] = keys_of(
-        json.loads((folder / "profile/provenance.json").read_bytes())
-    )
+    runs = {
+        "demo": ["-k", "1", *quick],
+        "solve": ["scenario.yaml", *quick, *saving],
+        "evaluate": ["scenario.yaml", "--seeds", "u9", "--worlds", "50", "--certify", *quick],
+        "info": ["edges.csv", "--json"],
+        "run": ["profile.yaml", "--out", "profile", "--json"],
+    }
+    if since("0.2.0", folder):
+        runs |= {
+            "solve --goal 10% --action block": ["scenario.yaml", "--sensitivity", *quick],
+            "info --probability log:shares.csv": ["edges.csv", "--json"],
+            "fit": ["shares.csv", "--network", "edges.csv", "--out", "saved-fit.csv", "--json"],
+            "run finished.yaml": ["--out", "again", "--json"],
+        }
+    for name, arguments in runs.items():
+        found[name] = keys_of(json.loads(command(*name.split(), *arguments, folder=folder)))
+    found["provenance.json"] = keys_of(stored(folder / "profile/provenance.json"))
     for path in [*sorted(folder.glob("saved-*.csv")), *sorted(folder.glob("profile/*.csv"))]:
         found[path.name] = list(rows_of(path)[0])
     found["figures"] = sorted(path.name for path in folder.glob("profile/figures/*"))
-    # Which phases a solve has is no promise.
+    # Which phases a solve has is no promise, and nor is it that a run has something to remark on.
+    remark = r"(?<=\.notes).*|(?<=\.warnings).*"
     return {
-        name: [key for key in keys if not re.search(r"(^|\.)seconds_", key)]
+        name: [re.sub(remark, "", key) for key in keys if not re.search(r"(^|\.)seconds_", key)]
         for name, keys in found.items()
     }
 
@@ -159,11 +192,14 @@ def rows_of(path):
 
 def problems(folder):
     """Each scenario in `scenarios.json`, and problems on networks that were built in Python."""
-    for name, keys in stored("scenarios.json").items():
+    for name, keys in stored(folder / "scenarios.json").items():
         (folder / "one.yaml").write_text(json.dumps(keys), encoding="utf-8")
         yield name, rrsets.load_scenario(folder / "one.yaml").problem
 
-    rows = rows_of(RELEASE / "edges.csv")
+    yield from (_with_levers if since("0.2.0", folder) else _plain)(rows_of(folder / "edges.csv"))
+
+
+def _plain(rows):
     sources, targets = ([row[end] for row in rows] for end in ("source", "target"))
     network = rrsets.Network.from_edges(sources, targets, probability=0.35)
     rules = {"positive": {"check": ["u2"]}, "priority": "random", "seed": 5, "values": {"u5": 2.5}}
@@ -172,12 +208,31 @@ def problems(folder):
     yield "from_networkx", rrsets.Problem(rrsets.Network.from_networkx(graph), {"hoax": ["u0"]})
     matrix = scipy.sparse.csr_array(networkx.to_numpy_array(graph) / 4)
     yield "from_scipy", rrsets.Problem(rrsets.Network.from_scipy(matrix), {"hoax": [0]}, delay=1)
-    # A user with hundreds of edges has its coins tossed in bulk.
+    for probability in 0.02, 0.6:
+        network = _hubs(probability)
+        yield f"hubs at {probability}", rrsets.Problem(network, {"hoax": [0], "copy": [1]})
+
+
+def _with_levers(rows):
+    sources, targets = ([row[end] for row in rows] for end in ("source", "target"))
+    network = rrsets.Network.from_edges(sources, targets, probability=0.8, scale=0.9)
+    rules = {"chances": {"hoax": 0.5, "new": {"u15": 0.8}}, "past": {"hoax": ["u6"]}, "scale": 0.8}
+    yield "from_edges", rrsets.Problem(network, {"hoax": ["u0", "u1"]}, costs={"u5": 2}, **rules)
+    for name, probability, rules in (
+        ("a block", 0.6, {"action": "block", "chances": {"new": 0.5}}),
+        ("a weak correction", 0.3, {"strength": 0.2}),
+        ("a past", 0.02, {"past": {"hoax": range(100, 400)}}),
+        ("linear thresholds", "weighted_cascade", {"model": "linear_threshold"}),
+    ):
+        network = _hubs(probability)
+        yield f"hubs and {name}", rrsets.Problem(network, {"hoax": [0]}, candidates=[1, 3], **rules)
+
+
+def _hubs(probability):
+    """A user with hundreds of edges has its coins tossed in bulk."""
     ends = [(hub, 3 + fan) for hub in range(3) for fan in range(100 * hub, 700)]
     ends += [(user, (7 * user + 1) % 703) for user in range(3, 703)]
-    for probability in 0.02, 0.6:
-        network = rrsets.Network.from_edges(*zip(*ends, strict=True), probability=probability)
-        yield f"hubs at {probability}", rrsets.Problem(network, {"hoax": [0], "copy": [1]})
+    return rrsets.Network.from_edges(*zip(*ends, strict=True), probability=probability)
 
 
 def spread(problem):

@@ -1,4 +1,4 @@
-"""Writes what release 0.1.0 makes of the inputs in the folder `0.1.0`. Never edit that by hand.
+"""Writes what a release makes of the inputs in the folder named after it. Never edit that by hand.
 
 With that release unpacked in OLD, run: PYTHONPATH=OLD python tests/release/record.py
 """
@@ -14,18 +14,20 @@ import rrsets
 
 
 def record():
-    if rrsets.__version__ != "0.1.0":
-        raise SystemExit(f"This is rrsets {rrsets.__version__}. Put 0.1.0 on PYTHONPATH.")
     # By its path, because the release has a package `tests` of its own.
     observe = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("observe.py"))))
-    home = observe.RELEASE
+    if rrsets.__version__ not in observe.RELEASES:
+        raise SystemExit(f"This is rrsets {rrsets.__version__}. Put a release on PYTHONPATH.")
+    home = observe.HOME / rrsets.__version__
+    if observe.since("0.2.0", home):
+        observe.command("fit", "shares.csv", "--out", "fitted.csv", folder=home)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = shutil.copytree(home, Path(scratch, "copy"))
+        folder = shutil.copytree(home, Path(scratch, home.name))
         pins = {
             "names": rrsets.__all__,
             "signatures": observe.signatures(),
             "attributes": observe.attributes(folder),
-            "flags": {name: observe.flags(name) for name in observe.COMMANDS},
+            "flags": observe.flags(folder),
             "outputs": observe.outputs(folder),
         }
         spreads = {name: observe.spread(problem) for name, problem in observe.problems(folder)}

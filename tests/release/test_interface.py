@@ -1,11 +1,11 @@
-"""A program written against 0.1.0 keeps working. Additions pass, and removals fail."""
+"""A program written against a release keeps working. Additions pass, and removals fail."""
 
 import pytest
 
 import rrsets
 from tests.release import observe
 
-PINS = observe.stored("interface.json")
+PINS = {name: observe.stored(observe.HOME / name / "interface.json") for name in observe.RELEASES}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -34,17 +34,20 @@ def broken_arguments(old, new):
     return broken + [name for name in required if not current[name][1].startswith("VAR_")]
 
 
-def test_names():
-    assert set(PINS["names"]) <= set(rrsets.__all__)
+@pytest.mark.parametrize("release", PINS)
+def test_names(release):
+    assert set(PINS[release]["names"]) <= set(rrsets.__all__)
     assert issubclass(rrsets.RRSetsError, ValueError)
     assert issubclass(rrsets.Plan, rrsets.Outcome)
 
 
-@pytest.mark.parametrize("name", PINS["signatures"])
-def test_arguments(name):
-    broken = broken_arguments(PINS["signatures"][name], observe.signatures()[name])
+@pytest.mark.parametrize(
+    ("release", "name"), [(each, name) for each in PINS for name in PINS[each]["signatures"]]
+)
+def test_arguments(release, name):
+    broken = broken_arguments(PINS[release]["signatures"][name], observe.signatures()[name])
     # A goal must know whether a budget was given, so the default is None. The next test covers it.
-    assert broken == (["budget"] if name == "solve" else [])
+    assert broken == (["budget"] if (release, name) == ("0.1.0", "solve") else [])
 
 
 def test_the_budget_is_10_unless_it_is_given_by_position_or_name():
@@ -67,15 +70,15 @@ def test_what_counts_as_a_broken_argument():
 
 
 def test_attributes(folder):
-    assert lost(PINS["attributes"], observe.attributes(folder)) == {}
+    assert lost(PINS[folder.name]["attributes"], observe.attributes(folder)) == {}
 
 
-def test_flags():
-    assert lost(PINS["flags"], {name: observe.flags(name) for name in observe.COMMANDS}) == {}
+def test_flags(folder):
+    assert lost(PINS[folder.name]["flags"], observe.flags(folder)) == {}
 
 
 def test_json_keys_and_csv_columns(folder):
-    assert lost(PINS["outputs"], observe.outputs(folder)) == {}
+    assert lost(PINS[folder.name]["outputs"], observe.outputs(folder)) == {}
 
 
 def test_the_keys_for_a_dataset(folder, monkeypatch):

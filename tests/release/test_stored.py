@@ -1,4 +1,4 @@
-"""What users stored with 0.1.0 opens whole."""
+"""What users stored with a release opens whole."""
 
 import json
 import shutil
@@ -16,11 +16,23 @@ def results_in(folder):
 
 @pytest.mark.parametrize("name", ["plan.json", "seeds.csv"])
 def test_a_plan_and_a_seeds_file(folder, name):
-    plan = stored("plan.json")
+    plan = stored(folder / "plan.json")
     options = ["--seeds-file", name, "--worlds", str(plan["worlds"]), "--json"]
     outcome = json.loads(command("evaluate", "scenario.yaml", *options, folder=folder))
     assert outcome["seeds"] == plan["seeds"]
-    assert outcome["after"]["mean"] == pytest.approx(plan["after"]["mean"])
+    if folder.name == "0.1.0":
+        assert outcome["after"]["mean"] == pytest.approx(plan["after"]["mean"])
+    else:
+        assert (outcome["action"], outcome["cost"]) == (plan["action"], plan["cost"])
+
+
+@pytest.mark.parametrize("folder", ["0.2.0"], indirect=True)
+def test_a_fitted_edge_file(folder):
+    network, rows = rrsets.read_network(folder / "fitted.csv"), rows_of(folder / "fitted.csv")
+    edges = zip(*(network.edges[name] for name in ("source", "target", "p")), strict=True)
+    written = {(row["source"], row["target"]): float(row["p"]) for row in rows}
+    assert {(source, target): p for source, target, p in edges} == pytest.approx(written)
+    assert (network.probability_source, network.warnings) == ("given", ())
 
 
 def test_a_finished_folder_opens_with_its_rows_untouched(folder):
@@ -38,19 +50,19 @@ def test_a_finished_folder_opens_with_its_rows_untouched(folder):
 
 def test_an_unfinished_folder_resumes_and_says_which_version_made_each_row(folder):
     path, out = folder / "unfinished.yaml", folder / "unfinished"
-    cells, record = results_in(out / "cells"), stored("unfinished/provenance.json")
+    cells, record = results_in(out / "cells"), stored(out / "provenance.json")
     [warning] = [w for w in rrsets.run_experiment(path, out, dry_run=True).warnings if "mixed" in w]
-    assert "rrsets 0.1.0" in warning
+    assert f"rrsets {folder.name}" in warning
     assert f"rrsets {rrsets.__version__}" in warning
 
     study = rrsets.run_experiment(path, out)
     assert warning in study.warnings
     assert cells.items() < results_in(out / "cells").items()
-    makers = ["0.1.0"] * 16 + [rrsets.__version__] * 8
+    makers = [folder.name] * 16 + [rrsets.__version__] * 8
     for rows in study.rows, rows_of(out / "results.csv"):
         assert [row["rrsets_version"] for row in rows] == makers
-    # The old cells and the new one were scored on the same worlds.
-    assert len({row["before"] for row in study.rows}) == 1
+    if folder.name == "0.1.0":  # The old cells and the new one were scored on the same worlds.
+        assert len({row["before"] for row in study.rows}) == 1
     resumed = json.loads((out / "provenance.json").read_bytes())
     assert [each["versions"]["rrsets"] for each in resumed.pop("resumed")] == [rrsets.__version__]
     assert resumed == record

@@ -1,8 +1,8 @@
-"""A random seed gives the worlds that it gave in 0.1.0, under every key of a scenario."""
+"""A random seed gives the worlds that it gave in a release, under every key of a scenario."""
 
 from tests.release import observe
 
 
 def test_simulate_and_trace_count_the_same(folder):
     spreads = {name: observe.spread(problem) for name, problem in observe.problems(folder)}
-    assert spreads == observe.stored("spreads.json")
+    assert spreads == observe.stored(folder / "spreads.json")
