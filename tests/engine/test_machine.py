@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+import rrsets
+from rrsets._engine.run import machine, memory
 from rrsets._engine.run.machine import available_memory
 
 FREE, OWN, NO_LIMIT = 10_000, 7, 9223372036854771712
@@ -102,3 +104,14 @@ def test_a_soft_limit_and_a_group_that_hides_its_usage(tmp_path):
 
 def test_a_system_without_control_groups(tmp_path):
     assert available_memory(tmp_path) == FREE
+
+
+def test_calls_in_a_loop_ask_once_and_soon_notice_that_memory_has_run_out(monkeypatch):
+    clock, answers = SimpleNamespace(monotonic=lambda: -2.05), [FREE, 10**9]
+    monkeypatch.setattr(machine, "time", clock)
+    monkeypatch.setattr(memory, "available_memory", answers.pop)
+    problem = rrsets.Problem(rrsets.Network.from_edges([0], [1], probability=1), {"hoax": [0]})
+    assert [rrsets.simulate(problem, worlds=1).misinformed[0] for _ in range(3)] == [2, 2, 2]
+    clock.monotonic = lambda: -1.95
+    with pytest.raises(rrsets.RRSetsError, match="the limit is 8 kB"):
+        rrsets.simulate(problem, worlds=1)

@@ -17,6 +17,7 @@ from rrsets._engine.rr.replay import replay_roots, roots_of, simulate_roots
 from rrsets._engine.rr.sample import Sample, Thinning
 from rrsets._engine.rr.sampler import draw_sample
 from rrsets._engine.run.executors import ClusterExecutor, Executor, ThreadExecutor
+from rrsets._engine.run.machine import recent
 from rrsets._engine.run.memory import share_memory
 from rrsets._engine.simd import WORD
 from rrsets._engine.simulate.counts import (
@@ -56,7 +57,8 @@ class Engine:
         max_memory: int | str | None = None,
     ) -> None:
         shares = share_memory(instance, max_memory)
-        cores = joblib.cpu_count() if workers is None else whole_number("workers", workers, least=1)
+        workers = recent(joblib.cpu_count) if workers is None else workers
+        cores = whole_number("workers", workers, least=1)
         self.instance, self.sample_memory = instance, shares.sample_bytes
         self._release = release_freed_memory if shares.is_asked_for else lambda: None
         self._release()

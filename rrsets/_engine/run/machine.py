@@ -6,8 +6,10 @@ of each holds for all the processes below it together.
 
 import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -33,6 +35,20 @@ _NAMES = {
         ("total_active_file", "total_inactive_file"),
     ),
 }
+
+
+# Asking the system takes longer than a small simulation. Little memory can fill up in this time.
+_RECENT_SECONDS = 0.1
+
+
+def recent(ask: Callable[[], int]) -> int:
+    """What `ask` finds out about the machine. Calls in quick succession share one answer."""
+    return _answer_during(ask, time.monotonic() // _RECENT_SECONDS)
+
+
+@lru_cache(maxsize=8)
+def _answer_during(ask: Callable[[], int], _period: float) -> int:
+    return ask()
 
 
 def available_memory(root: Path = Path("/")) -> int:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple, NoReturn
 
-from rrsets._engine.run.machine import available_memory
+from rrsets._engine.run.machine import available_memory, recent
 from rrsets._model.errors import RRSetsError
 from rrsets._model.instance import Instance
 
@@ -104,7 +104,7 @@ def share_memory(instance: Instance, max_memory: int | str | None) -> MemoryShar
     """Split the limit, or refuse a problem that can't fit."""
     process, graph = _PROCESS_LIMIT.get(), instance.graph
     max_memory = process.limit if process else max_memory
-    limit = int(0.8 * available_memory()) if max_memory is None else parse_size(max_memory)
+    limit = int(0.8 * recent(available_memory)) if max_memory is None else parse_size(max_memory)
     thread = _THREAD_BYTES_PER_USER * graph.n_users + _THREAD_BYTES
     arrays = _BYTES_PER_EDGE * graph.n_edges + _BYTES_PER_USER * graph.n_users
     arrays += instance.ranks.nbytes + thread
