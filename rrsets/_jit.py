@@ -11,17 +11,22 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core.caching import IndexDataCacheFile, NullCache
-from numba.core.compiler import CompileResult
 
 from rrsets._progress import notice
 from rrsets._source import source_digest
+
+# The cache is built on private classes of Numba, which any release may move or change.
+try:
+    from numba.core.caching import IndexDataCacheFile, NullCache
+    from numba.core.compiler import CompileResult
+except ImportError:
+    IndexDataCacheFile = NullCache = object
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,12 +39,18 @@ _NOT_KEPT = (
     "Compiling without a cache, because it can't be written. To keep the compiled code, set "
     "NUMBA_CACHE_DIR to a writable folder that has room."
 )
+_OTHER_NUMBA = (
+    f"Compiling without a cache, because ours doesn't work with Numba {numba.__version__}. To keep "
+    "the compiled code, install a later rrsets or an earlier Numba."
+)
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` at its first call, and keep the result for later runs."""
     compiled = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
+    if NullCache is object:
+        _say_once(_OTHER_NUMBA)
+    elif not numba.config.DISABLE_JIT:
         compiled._cache = _KernelCache(function)
     return cast(Function, compiled)
 
@@ -50,6 +61,20 @@ def helper(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def _optional(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A method that fails returns None instead, at which Numba compiles the kernel and goes on."""
+
+    @wraps(method)
+    def attempt(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            return method(*arguments, **keywords)
+        except Exception as error:
+            _say_once(_NOT_KEPT if isinstance(error, OSError) else _OTHER_NUMBA)
+            return None
+
+    return attempt
+
+
 class _KernelCache(NullCache):  # type: ignore[misc]
     """One kernel's compiled code on disk. Whatever goes wrong with it costs only a compilation."""
 
@@ -58,28 +83,23 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         line = function.__code__.co_firstlineno
         self._name = f"{function.__module__}.{function.__name__}-{line}"
 
+    @_optional
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         key = signature, context.codegen().magic_tuple()
-        try:
-            saved_key, parts = self._files().load(key) or (None, ())
-        except OSError:
-            _say_once(_NOT_KEPT)
-            return None
+        saved_key, parts = self._files().load(key) or (None, ())
         # An index can name another signature's file, when two processes wrote at once.
         if saved_key == key:
             return CompileResult._rebuild(context, *parts)
         _say_once(_COMPILING)
         return None
 
+    @_optional
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
         key = signature, compiled.codegen.magic_tuple()
-        try:
-            self._files().save(key, (key, compiled._reduce()))
-        except OSError:
-            _say_once(_NOT_KEPT)
+        self._files().save(key, (key, compiled._reduce()))
 
     def _files(self) -> "_CheckedFiles":
         build = f"{sys.implementation.cache_tag}-numba{numba.__version__}"

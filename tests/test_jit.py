@@ -9,7 +9,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from rrsets import _jit, _source
+from rrsets import _engine, _jit, _source
 from rrsets._progress import showing_progress
 
 
@@ -17,7 +17,7 @@ def twice(number):
     return 2 * number
 
 
-twice.__module__ = "rrsets._engine.sample"
+twice.__module__ = _engine.__name__  # Loading a kernel imports its module.
 
 
 @pytest.fixture
@@ -91,6 +91,35 @@ def test_no_folder_at_all(home, monkeypatch, capsys):
     assert [is_loaded(), is_loaded()] == [False, False]
     [said] = capsys.readouterr().err.splitlines()
     assert "without a cache" in said
+
+
+@pytest.mark.parametrize(
+    "name", ["caching.NullCache", "caching.IndexDataCacheFile", "compiler.CompileResult"]
+)
+def test_a_numba_that_has_moved_a_private_class(home, monkeypatch, capsys, name):
+    assert not is_loaded()  # Numba's own lazy imports need the class.
+    with monkeypatch.context() as patch:
+        patch.delattr(f"numba.core.{name}")
+        kernel = runpy.run_path(_jit.__file__)["kernel"]
+    compiled = kernel(twice)
+    assert (compiled(21), len(compiled.signatures), compiled.stats.cache_hits) == (42, 1, {})
+    assert f"doesn't work with Numba {numba.__version__}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "caching.IndexDataCacheFile.__init__",
+        "caching.IndexDataCacheFile.load",
+        "caching.IndexDataCacheFile.save",
+        "compiler.CompileResult._reduce",
+        "compiler.CompileResult._rebuild",
+    ],
+)
+def test_a_numba_that_has_changed_a_private_method(home, monkeypatch, capsys, name):
+    monkeypatch.setattr(f"numba.core.{name}", lambda: None)
+    assert [is_loaded(), is_loaded()] == [False, False]
+    assert capsys.readouterr().err.count(f"doesn't work with Numba {numba.__version__}") == 1
 
 
 def test_the_folder_is_named_by_its_subpackage_with_the_subfolders(home, tmp_path, monkeypatch):
