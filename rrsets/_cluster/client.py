@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster, from the side of the client. `remote.py` is the other side."""
 
+import inspect
 import time
 import uuid
 from collections.abc import Callable
@@ -13,7 +14,6 @@ from rrsets._source import source_digest
 from rrsets._version import __version__
 
 try:
-    import cloudpickle
     import distributed
     from distributed.protocol.pickle import dumps
 
@@ -22,8 +22,6 @@ except ImportError:
     raise RRSetsError(
         'A scheduler needs Dask. Install rrsets with its extra: pip install ".[cluster]".'
     ) from None
-
-cloudpickle.register_pickle_by_value(remote)
 
 CONNECT_SECONDS = 5
 """How long a scheduler gets to answer."""
@@ -56,8 +54,28 @@ def _lost(error: BaseException) -> RRSetsError:
 
 def _unfit(worker: str, fault: object) -> RRSetsError:
     return RRSetsError(
-        f"{worker} {fault}. Install the same rrsets on every machine, and restart the workers."
+        f"{worker} {fault}. Install the same Python and the same rrsets on every machine, and "
+        "restart the workers."
     )
+
+
+class _Sent:
+    """Unpickles as the value of `expression` in `remote.py`, which travels as its source.
+
+    Dask would send bytecode, and that crashes another version of Python before it can be refused.
+    """
+
+    def __init__(self, expression: str, *arguments: object) -> None:
+        self._expression, self._arguments = expression, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = {"source": inspect.getsource(remote), "arguments": self._arguments}
+        code = f"exec(source, globals()) or {self._expression}"
+        return eval, (code, {"__name__": remote.__name__}, given)
+
+
+class _SentPlugin(_Sent, distributed.SchedulerPlugin):  # type: ignore[misc]
+    """Dask goes by a plugin's class to tell where to send it."""
 
 
 class Runner(Protocol):
@@ -94,12 +112,13 @@ class Connection:
             raise
 
     def _move_in(self, make_runner: Callable[[], Runner]) -> None:
-        release = __version__, source_digest()
-        for address, fault in self.client.run(remote.mismatch, release).items():
+        release = __version__, source_digest(), remote.python_version()
+        for address, fault in self.client.run(_Sent("mismatch"), release).items():
             if fault:
                 raise _unfit(f"The worker at {address}", fault)
-        resident = dumps(remote.Resident(release, dumps(make_runner)))
-        self.client.register_plugin(remote.Lease(self._name, self.client.id, resident))
+        resident = dumps(_Sent("Resident(*arguments)", release, dumps(make_runner)))
+        lease = _SentPlugin("Lease(*arguments)", self._name, self.client.id, resident)
+        self.client.register_plugin(lease, name=self._name)
 
     def submit(self, job: object) -> Any:
         """A future, for `result_of`."""

@@ -1,11 +1,12 @@
 """What runs on a Dask scheduler and its workers before they are known to have our rrsets.
 
-This module travels as code, so it needs nothing of rrsets on the other side. All else travels as
+This module travels as source, so it needs nothing of rrsets on the other side. All else travels as
 sealed bytes, which only a worker with the same rrsets opens. So it must not import rrsets above.
 """
 
 import gc
 import pickle
+import platform
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,12 +16,19 @@ from typing import Any, TypeAlias, cast
 import distributed
 from toolz import compose
 
-Release: TypeAlias = tuple[str, str]
-"""The version of rrsets, and the digest of its source."""
+Release: TypeAlias = tuple[str, str, str]
+"""The version of rrsets, the digest of its source, and the version of Python."""
+
+
+def python_version() -> str:
+    """Without the third number, which changes nothing about what Dask sends."""
+    return ".".join(platform.python_version_tuple()[:2])
 
 
 def mismatch(wanted: Release) -> str | None:
-    """How this process's rrsets differs from the client's, if it does."""
+    """How this process's Python or rrsets differs from the client's, if it does."""
+    if python_version() != wanted[2]:
+        return f"has Python {python_version()}, and this process has Python {wanted[2]}"
     try:
         from rrsets import __version__
     except ImportError:

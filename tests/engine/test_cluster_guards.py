@@ -75,9 +75,23 @@ def not_installed(folder):
     (folder / "rrsets.py").write_text("raise ModuleNotFoundError")
 
 
+def other_python(folder):
+    """Like a real one, it crashes on a function that comes as the client's bytecode."""
+    (folder / "sitecustomize.py").write_text(
+        "import os, platform, cloudpickle\n"
+        "platform.python_version_tuple = lambda: ('3', '0', '1')\n"
+        "cloudpickle.cloudpickle._make_function = lambda *_: os._exit(1)\n"
+    )
+
+
 @pytest.mark.parametrize(
     ("install", "fault"),
-    [(other_source, "other source code"), (other_version, r"0\.0\.1"), (not_installed, "lacks")],
+    [
+        (other_source, "other source code"),
+        (other_version, r"0\.0\.1"),
+        (not_installed, "lacks"),
+        (other_python, rf"Python 3\.0, and this process has Python 3\.{sys.version_info.minor}\."),
+    ],
 )
 def test_a_worker_with_other_code_does_no_work(tmp_path, monkeypatch, install, fault):
     install(tmp_path)
