@@ -4,13 +4,17 @@ This module imports nothing heavy, so the command line can use it before any wor
 """
 
 import csv
+import errno
 import io
 import os
 import re
 import secrets
+import socket
 import stat
+import time
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -29,6 +33,9 @@ _PADDING = r"\s\u200b"
 _NEEDS_ESCAPE = re.compile(rf"\A[-=+@'{_PADDING}]|[{_PADDING}]\Z|[{_CONTROLS}]|\A[#%]|;\s*[-=+@]")
 _SPELLED_OUT = re.compile(rf"[\\;{_CONTROLS}]|[{_PADDING}]\Z")
 
+# A draft that has not grown for this long is abandoned, whichever machine began it.
+_ABANDONED_SECONDS = 24 * 3600
+
 
 def printable(text: object) -> str:
     r"""`text` with its control characters spelled out, so that it cannot steer a terminal.
@@ -44,7 +51,7 @@ def check_writable(path: StrPath) -> None:
     destination = Path(path)
     with _explaining_failure(destination):
         if not is_stream(destination):
-            draft = _draft_for(destination.resolve())
+            draft = _make_way(destination)
             draft.touch(exist_ok=False)
             draft.unlink()
 
@@ -58,8 +65,7 @@ def whole_file(path: StrPath) -> Iterator[BinaryIO]:
             with destination.open("wb") as stream:
                 yield stream
             return
-        real = destination.resolve()
-        draft = _draft_for(real)
+        real, draft = destination.resolve(), _make_way(destination)
         try:
             with draft.open("xb") as file:
                 yield file
@@ -127,8 +133,43 @@ def is_stream(destination: Path) -> bool:
     return destination.exists() and (is_descriptor or not destination.is_file())
 
 
-def _draft_for(destination: Path) -> Path:
-    return destination.with_name(f".{destination.name[:50]}.{secrets.token_hex(4)}.part")
+def _make_way(destination: Path) -> Path:
+    """Remove the drafts that killed runs left of `destination`, and return the path of a new one.
+
+    A draft's name says which machine and process write it, so that one under way is left alone.
+    """
+    _check_not_held(destination)
+    real = destination.resolve()
+    start, machine = f".{real.name[:50]}.", f"{zlib.crc32(os.fsencode(socket.gethostname())):08x}"
+    # Releases up to 0.2.0 named no writer.
+    ours = re.compile(rf"{re.escape(start)}(?:(\w{{8}})-(\d{{1,9}})\.)?[0-9a-f]{{8}}\.part")
+    with suppress(OSError):  # A folder can be writable and yet not be listed.
+        for match in filter(None, map(ours.fullmatch, os.listdir(real.parent))):  # noqa: PTH208
+            process = int(match[2]) if match[1] == machine else None
+            _remove_if_abandoned(real.with_name(match[0]), process)
+    return real.with_name(f"{start}{machine}-{os.getpid()}.{secrets.token_hex(4)}.part")
+
+
+def _remove_if_abandoned(draft: Path, process: int | None) -> None:
+    """`process` is the id of its writer, if that ran on this machine."""
+    import psutil
+
+    with suppress(OSError):
+        has_ended = process is not None and not psutil.pid_exists(process)
+        if has_ended or time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+            draft.unlink()
+
+
+def _check_not_held(destination: Path) -> None:
+    """On Windows and its network drives, a file that a program has open can't be replaced."""
+    try:
+        os.close(os.open(destination, os.O_WRONLY))
+        destination.replace(destination)  # Some programs allow writing, and forbid only this.
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EBUSY, errno.ETXTBSY) and destination.exists():
+            raise RRSetsError(
+                f"Cannot write {destination}: another program has it open. Close it there."
+            ) from None
 
 
 @contextmanager

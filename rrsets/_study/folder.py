@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -97,12 +97,12 @@ class ResultFolder:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """Hold the folder. The system releases the lock when the process ends, however it does."""
+        """Hold the folder, and refuse now any file that could not be written after the work."""
         self.check()
         with ExitStack() as stack:
             with self._explaining_failure():
                 self.path.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(filelock.FileLock(self.path / _LOCK, timeout=0))
+                stack.enter_context(self._lock())
                 self.check()  # Another run may have come and gone.
                 for folder in (self.path, self.path / CELLS, self.path / FIGURES):
                     for draft in folder.glob(".*.????????.part"):
@@ -111,9 +111,29 @@ class ResultFolder:
                     self._write_record(self._ours)
                 for name in (CELLS, FIGURES):
                     (self.path / name).mkdir(exist_ok=True)
-            check_writable(self.path / RESULTS)
-            check_writable(self._cell_path(self._catalogue.names[0]))
+            figures = (self.path / FIGURES).glob("*")
+            outputs = [path for path in figures if path.suffix in (".pdf", ".png")]
+            outputs += [self.path / RESULTS, self.path / EXPONENTS]
+            for path in *outputs, self._cell_path(self._catalogue.names[0]):
+                check_writable(path)
             yield
+
+    def _lock(self) -> AbstractContextManager[object]:
+        """The system releases it when the process ends, however it does.
+
+        On a file system without locks the file itself is the lock, and can outlive a killed run.
+        """
+        path = self.path / _LOCK
+        try:
+            return filelock.FileLock(path).acquire(timeout=0)
+        except filelock.Timeout:
+            raise RRSetsError(
+                f"Another run is using {self.path}. Wait for it, or choose another folder. If no "
+                f"run is under way, delete {path}."
+            ) from None
+        except (OSError, NotImplementedError) as error:
+            cause = getattr(error, "strerror", None) or "its file system has no locks"
+            raise RRSetsError(f"Cannot lock {path}: {cause}. {_ELSEWHERE}") from None
 
     def load(self, number: int) -> list[Row]:
         """The rows of a finished cell. A missing or damaged one has none, and runs again."""
@@ -173,10 +193,6 @@ class ResultFolder:
     def _explaining_failure(self) -> Iterator[None]:
         try:
             yield
-        except filelock.Timeout:
-            raise RRSetsError(
-                f"Another run is using {self.path}. Wait for it, or choose another folder."
-            ) from None
         except OSError as error:
             raise RRSetsError(
                 f"Cannot use {self.path}: {error.strerror or error}. Choose another folder."
@@ -189,10 +205,9 @@ def keeping_cells() -> Iterator[None]:
     try:
         yield
     except RRSetsError as error:
-        cause = str(error).removesuffix(" Choose another place.")
+        told = str(error).replace("Choose another place.", "Make room, or move the folder.")
         raise RRSetsError(
-            f"{cause} The finished cells are kept: make room or move the folder, and run the same "
-            "command to resume."
+            f"{told} The finished cells are kept: run the same command to resume."
         ) from None
 
 

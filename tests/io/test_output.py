@@ -1,4 +1,6 @@
 import csv
+import errno
+import os
 import random
 import subprocess
 import sys
@@ -41,6 +43,57 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         interrupted_write()
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+STALLING_WRITE = """
+import sys
+from rrsets._io.output import whole_file
+with whole_file(sys.argv[1]):
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_the_draft_of_a_killed_run_is_removed_but_not_while_it_runs(tmp_path):
+    path, pipes = tmp_path / "plan [1].csv", {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", STALLING_WRITE, path], **pipes) as process:
+        try:
+            process.stdout.readline()
+            [draft] = tmp_path.iterdir()
+            write_text(path, "first")
+            assert set(tmp_path.iterdir()) == {path, draft}
+        finally:
+            process.kill()
+    write_text(path, "second")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("writer", ["", "00000000-999999999."], ids=["unnamed", "elsewhere"])
+def test_the_draft_of_an_unknown_writer_is_removed_once_it_is_old(write, tmp_path, writer):
+    draft = write("half", f".plan.csv.{writer}0123abcd.part")
+    others = {write("mine", name) for name in (".plan.csv.part", ".notes.csv.0123abcd.part")}
+    check_writable(tmp_path / "plan.csv")
+    assert draft.exists()
+    for path in draft, *others:
+        os.utime(path, (0, 0))
+    check_writable(tmp_path / "plan.csv")
+    assert set(tmp_path.iterdir()) == others
+
+
+@pytest.mark.parametrize(
+    ("call", "code"), [("open", errno.EACCES), ("open", errno.EBUSY), ("replace", errno.EACCES)]
+)
+def test_a_file_that_another_program_holds_is_reported_early(write, monkeypatch, call, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    path = write("old", "plan.csv")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, call, refuse)
+        with pytest.raises(rrsets.RRSetsError, match=r"plan\.csv: another program has it open"):
+            check_writable(path)
+    check_writable(path)
+    assert (path.read_text(), list(path.parent.iterdir())) == ("old", [path])
 
 
 def test_a_write_goes_through_a_link_and_keeps_permissions(write, tmp_path):

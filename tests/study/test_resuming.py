@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -52,6 +53,39 @@ def test_a_killed_run_holds_its_folder_until_then_and_resumes(experiment, tmp_pa
     assert untimed(run_experiment(path, out)) == untimed(unbroken)
     assert (out / "cells/00001.json").read_bytes() == first
     assert not list(out.rglob("*.part"))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs flock")
+@pytest.mark.filterwarnings("ignore:.*flock")
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_names_the_lock_file(experiment, out, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    out.mkdir()
+    (out / ".lock").write_text("1\nanother-machine\n")
+    monkeypatch.setattr("fcntl.flock", flock)
+    with pytest.raises(RRSetsError, match=re.escape(str(out / ".lock"))):
+        run_experiment(experiment(), out)
+
+
+@pytest.mark.parametrize("name", ["results.csv", "exponents.csv", "figures/misinformed.pdf"])
+def test_a_file_that_another_program_holds_stops_the_run_at_once(
+    experiment, out, monkeypatch, name
+):
+    run_experiment(experiment(), out)
+    (out / name).touch()
+    saved, replace = contents(out), os.replace
+
+    def as_on_windows(draft, target):
+        if os.path.realpath(target) == os.path.realpath(out / name):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        replace(draft, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    with pytest.raises(RRSetsError, match="another program has it open"):
+        run_experiment(experiment("repeats: 2"), out)
+    assert contents(out) == saved
 
 
 @pytest.mark.parametrize("files_that_fit", range(5))
