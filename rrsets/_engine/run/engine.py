@@ -26,6 +26,7 @@ from rrsets._engine.simulate.counts import (
     count_each,
     count_misinformed,
 )
+from rrsets._engine.simulate.dominators import Forest, dominator_trees
 from rrsets._engine.simulate.history import History, history_of, tally_block
 from rrsets._engine.simulate.incremental import Moves, misinformed_after_moves
 from rrsets._engine.simulate.limits import Limits, limits_of
@@ -113,6 +114,12 @@ class Engine:
         blocks = worlds.blocks(_WORLDS_IN_HISTORY_BLOCK)
         tasks = [partial(tally_block, worlds=block, campaign=Campaign(seeds)) for block in blocks]
         return history_of(self.instance, self.map("Following", tasks))
+
+    def forest(self, worlds: Worlds, blocked: Seeds) -> Forest:
+        """The dominator trees of `worlds`, with what blocking one more user would save."""
+        blocks = worlds.blocks(-(-worlds.count // (_SAMPLES_PER_WORKER * self._executor.width)))
+        tasks = [partial(dominator_trees, worlds=block, blocked=blocked) for block in blocks]
+        return Forest(self.instance.graph.n_users, self.map("Building trees", tasks))
 
     def misinformed(
         self, worlds: Worlds, campaigns: Sequence[Campaign], *, from_sets: Thinning | None = None
