@@ -129,11 +129,36 @@ class InputFile:
             ) from None
 
 
+class Folder(InputFile):
+    """A table in Parquet `parts`, as Spark and Dask write it. It looks like its first part."""
+
+    def __init__(self, name: str, first: InputFile, parts: list[Path]) -> None:
+        super().__init__(name, first.stored)
+        self.path, self.parts = Path(name).expanduser(), parts
+
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        for part in self.parts:
+            with open_input(part) as file:
+                digest.update(os.fsencode(part.relative_to(self.path).as_posix() + file.sha256()))
+        return digest.hexdigest()
+
+
+def is_parquet(file: InputFile) -> bool:
+    # The first page follows the mark, or the footer if there are no rows.
+    return file.head.startswith(b"PAR1\x15")
+
+
 @contextmanager
 def open_input(path: StrPath) -> Iterator[InputFile]:
     if not isinstance(path, str | os.PathLike):
         raise RRSetsError(f"path must be the name of a file, not a {type(path).__name__}.")
     name = os.fspath(path)
+    if os.path.isdir(os.path.expanduser(name)):  # noqa: PTH111, PTH112 (These never raise.)
+        parts = _parts_in(name)
+        with open_input(parts[0]) as first:
+            yield Folder(name, first, parts)
+        return
     with ExitStack() as stack:
         try:
             stored: IO[bytes] = stack.enter_context(Path(name).expanduser().open("rb"))
@@ -141,8 +166,6 @@ def open_input(path: StrPath) -> Iterator[InputFile]:
                 stored = _copy_of_pipe(name, stored, stack.enter_context(tempfile.TemporaryFile()))
         except FileNotFoundError:
             raise RRSetsError(f"There is no file {name}. {_nearest_file(name)}") from None
-        except IsADirectoryError:
-            raise RRSetsError(f"{name} is a folder. Name a file in it.") from None
         except (OSError, ValueError, RuntimeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise RRSetsError(f"Cannot read {name}: {cause}.") from None
@@ -162,6 +185,32 @@ def check_unpacked_size(name: str, n_unpacked: int, n_stored: int) -> None:
             f"{name} unpacks to more than {limits.MOST_EXPANSION} times its size, which is the "
             "limit. If you trust it, unpack it first."
         )
+
+
+def _parts_in(name: str) -> list[Path]:
+    """The files of a folder, without the markers and checksums that its writer adds."""
+    folder, parts = Path(name).expanduser(), []
+    if (folder / "_delta_log").exists():
+        raise RRSetsError(
+            f"{name} is a Delta table, whose parts include deleted rows. Export it as Parquet."
+        )
+
+    def refuse(error: OSError) -> None:
+        raise RRSetsError(f"Cannot read {error.filename}: {error.strerror}.")
+
+    for root, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
+        folders[:] = sorted(inner for inner in folders if not inner.startswith((".", "_")))
+        for part in (Path(root, file) for file in sorted(files) if not file.startswith((".", "_"))):
+            with open_input(part) as file:
+                if not is_parquet(file):
+                    raise RRSetsError(
+                        f"{name} is a folder, and {part.name} in it is no Parquet part. Name a "
+                        "file. If the folder holds the parts of one table, join them first."
+                    )
+            parts.append(part)
+    if not parts:
+        raise RRSetsError(f"{name} is a folder without Parquet parts. Name a file.")
+    return parts
 
 
 def _packing_of(stream: IO[bytes]) -> str | None:

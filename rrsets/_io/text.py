@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from rrsets._io import limits
@@ -23,6 +24,9 @@ _LEGACY_ENCODING = "cp1252"
 # Signs of some other encoding: a UTF-8 sequence, or more special letters in a row than the
 # languages of Western Europe have.
 _NOT_LEGACY = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}")
+
+_QUOTE = re.compile(r"""(?<![^\s(])('(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")""")  # As repr writes it.
+_LONGEST_QUOTE = 90
 
 _AS_TABLE = "Save the data as CSV or as an edge list."
 _OTHER_BINARIES = {
@@ -177,6 +181,29 @@ class Text:
 def composed(text: str) -> str:
     """`text` without byte-order marks, and with "é" in one form, which macOS may store as two."""
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def with_short_quotes(message: str) -> str:
+    """`message` with each quoted cell cut short, since a cell may hold a whole line of a file."""
+
+    def shortened(found: re.Match[str]) -> str:
+        quote = found[0]
+        return (
+            quote
+            if len(quote) <= _LONGEST_QUOTE
+            else f"{quote[: _LONGEST_QUOTE - 20]}...{quote[0]}"
+        )
+
+    return _QUOTE.sub(shortened, message)
+
+
+@contextmanager
+def quoting_briefly() -> Iterator[None]:
+    try:
+        yield
+    except RRSetsError as error:
+        error.args = (with_short_quotes(str(error)),)
+        raise
 
 
 def _end_of_last_word(data: bytes) -> int:

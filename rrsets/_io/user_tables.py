@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from rrsets._io.files import InputFile
+from rrsets._io.logs.names import ANY_STORY, THREAD, named
 from rrsets._io.options import SEPARATOR_NAMES, TableOptions
 from rrsets._io.tables.cells import COMMENT_MARKS, OpenQuoteError, split_row
 from rrsets._io.tables.table import Table
@@ -28,6 +29,7 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.priorities import PriorityTable
 from rrsets._model.quantities import CHANCE, COST, VALUE, Quantity
 from rrsets._model.users import UserIndex
+from rrsets._wording.summary import counted
 
 _NUMBER_NAMES = {
     VALUE: ("value", "values", "weight"),
@@ -37,7 +39,7 @@ _NUMBER_NAMES = {
 _UNIT = re.compile(r"(?i)\(.*\)$|\[.*\]$|[ _](in[ _])?[a-z]{3}$")  # As in "cost in USD".
 # Columns that show a table to mix rows that don't belong together.
 _KIND_NAMES = {VALUE: (), COST: ("currency",), CHANCE: ("cascade",)}
-_STORY_NAMES = ("story", "storyid", "cascade", "cascadeid", "rumour", "rumor")
+_POST_ADDRESS = re.compile(r"/(status|posts?|comments)/")
 _ONE_CASCADE = "All rows are read as those of one cascade. Delete any that belong to another."
 
 
@@ -60,7 +62,7 @@ def read_past(
     cascade_of: Mapping[str, str],
 ) -> list[str]:
     """A list of users that may be empty. `cascade_of` has those in the past of other cascades."""
-    table, rows = _listed_users(file, index, options, warnings, is_one_cascade=True)
+    table, rows = _listed_users(file, index, options, warnings, is_past=True)
     if not rows:
         warnings.append(f"{table.name} names no users, so {cascade!r} has no past.")
     for row, user in rows:
@@ -79,11 +81,11 @@ def read_numbers(
 ) -> dict[str, float]:
     """Each user's number, from the column ``user`` and the one that is named after `quantity`."""
     table = Table.open(file, lambda cells: len(cells) > 1 and is_header(cells, index), options)
-    place, name = user_column(table), quantity.name
+    place, name = user_column(table, index, warnings), quantity.name
     if not table.layout.sample:
         raise RRSetsError(f"{table.name} needs rows under the two columns 'user' and {name!r}.")
     column = _number_column(table, place, quantity, warnings)
-    kind = OneKind(table, _KIND_NAMES[quantity])
+    kind = OneKind(table, named(table.names, _KIND_NAMES[quantity]))
     users, numbers = read_columns(table, place, [column], quantity=quantity, watcher=kind)
     if kind.difference and quantity is COST:
         raise RRSetsError(f"{kind.difference} Give all costs in one currency.")
@@ -118,7 +120,7 @@ def read_priorities(
     if may_omit_new and named_column(table, [NEW]) is None:
         cascades = [cascade for cascade in cascades if cascade != NEW]
     places = [_cascade_column(table, cascade, cascades) for cascade in cascades]
-    place = user_column(table, taken=places)
+    place = user_column(table, index, warnings, taken=places)
     users, scores = read_columns(table, place, places)
     if not users:
         raise RRSetsError(f"{table.name} has no rows. Add one for each user.")
@@ -143,21 +145,21 @@ def _listed_users(
     options: TableOptions,
     warnings: list[str],
     *,
-    is_one_cascade: bool = False,
+    is_past: bool = False,
 ) -> tuple[Table, list[tuple[int, str]]]:
     """The table, and each of its users after the number of their row."""
     table = Table.open(file, lambda cells: is_header(cells, index), options, is_list=True)
-    story = OneKind(table, _STORY_NAMES if is_one_cascade else ())
-    cells, _ = read_columns(table, user_column(table), [], watcher=story)
+    story = OneKind(table, _story_columns(table) if is_past else ())
+    cells, _ = read_columns(table, user_column(table, index, warnings), [], watcher=story)
     if story.difference:
         warnings.append(f"{story.difference} {_ONE_CASCADE}")
     if table.layout.header is None and len(cells) == 1 and index.find(cells[0]) is None:
-        rows = [(0, user) for user in _users_on_one_line(table, cells[0], index)]
+        rows = [(0, user) for user in _users_on_one_line(cells[0])]
     elif len(table.names) == 1:
         rows = _without_remarks(table, cells, index, warnings)
     else:
-        check_known(table, cells, index)
         rows = list(enumerate(cells))
+    rows = _known_rows(table, rows, index, warnings, may_skip=is_past)
     check_no_users_above(table, index)
     if rows and table.layout.header is None and options.header is None and names_users(rows[0][1]):
         warnings.append(
@@ -168,14 +170,49 @@ def _listed_users(
     return table, rows
 
 
+def _story_columns(table: Table) -> list[int]:
+    """The columns that say what was shared, without those that only tell the posts apart."""
+
+    def is_each_posts_own(place: int) -> bool:
+        cells = table.layout.column(place)
+        is_thread = place in named(table.names, THREAD)
+        is_address = all(map(_POST_ADDRESS.search, cells))
+        return len(set(cells)) == len(cells) and (is_thread or is_address)
+
+    likely = named(table.names, ANY_STORY)
+    return [place for place in likely if not is_each_posts_own(place)]
+
+
+def _known_rows(
+    table: Table,
+    rows: list[tuple[int, str]],
+    index: UserIndex,
+    warnings: list[str],
+    *,
+    may_skip: bool,
+) -> list[tuple[int, str]]:
+    """Someone outside the network who shared earlier changes nothing, so a past may skip them."""
+    known = [(row, user) for row, user in rows if index.find(user) is not None]
+    for row, user in [(row, user) for row, user in rows if index.find(user) is None][:1]:
+        unknown = f"{table.locate(row)}: {index.describe_unknown(user)}"
+        is_alone_on_top = row == 0 and (len(rows) == 1 or rows[1][0] > 0)
+        if is_alone_on_top and table.layout.header is None and not user.startswith("@"):
+            unknown += " If this line is a header, rename it 'user'."
+        if not (may_skip and known):
+            raise RRSetsError(unknown)
+        n_skipped = counted(len(rows) - len(known), "row")
+        warnings.append(f"{unknown} The past leaves out {n_skipped} of such users.")
+    return known
+
+
 def _number_column(table: Table, user_place: int, quantity: Quantity, warnings: list[str]) -> int:
     """The column named after `quantity`, as "Fee (USD)" is, or else the only other column."""
     names, others = _NUMBER_NAMES[quantity], other_columns(table, user_place)
     if (place := named_column(table, names)) is not None:
         return place
-    named = [place for place in others if folded(_UNIT.sub("", table.names[place])) in names]
-    if len(named) == 1:
-        return named[0]
+    with_unit = [place for place in others if folded(_UNIT.sub("", table.names[place])) in names]
+    if len(with_unit) == 1:
+        return with_unit[0]
     if len(others) != 1:
         labels = ", ".join(map(table.label, sorted([user_place, *others])[:10]))
         raise RRSetsError(
@@ -203,16 +240,13 @@ def _cascade_column(table: Table, cascade: str, cascades: Sequence[str]) -> int:
     )
 
 
-def _users_on_one_line(table: Table, line: str, index: UserIndex) -> list[str]:
+def _users_on_one_line(line: str) -> list[str]:
     """Read a pasted "alice, bob"."""
     users = [line]
     for separator in SEPARATOR_NAMES:
         with suppress(OpenQuoteError):
             if len(users) == 1:
                 users = [cell for cell in split_row(line, separator) if cell] or users
-    for user in users:
-        if index.find(user) is None:
-            raise RRSetsError(f"{table.locate(0)}: {index.describe_unknown(user)}")
     return users
 
 
@@ -230,7 +264,5 @@ def _without_remarks(
         elif line.startswith(COMMENT_MARKS):
             warnings.append(f"{table.locate(row)} is skipped as a comment: no user is {line!r}.")
         elif bare:
-            first = row == 0 and table.layout.header is None and not line.startswith("@")
-            hint = " If this line is a header, rename it 'user'." if first else ""
-            raise RRSetsError(f"{table.locate(row)}: {index.describe_unknown(bare)}{hint}")
+            users.append((row, bare))
     return users

@@ -262,9 +262,13 @@ def test_a_row_may_span_the_stated_number_of_lines(read, refusal):
     def with_note(n_lines):
         return 'source,target,note\na,b,"' + "x\n" * (n_lines - 1) + 'x"\n'
 
-    assert read(with_note(200)).n_edges == 1
-    assert "past the limit for a row, which is 200 lines" in refusal(with_note(201))
-    assert "not closed" not in refusal(with_note(201))
+    assert read(with_note(20_000)).n_edges == 1
+    assert "past the limit for a row, which is 20,000 lines" in refusal(with_note(20_001))
+
+
+def test_a_stray_quote_does_not_swallow_the_rows_below_it(refusal):
+    text = 'source,target,note\na,b,"x\n' + "b,c,y\n" * 300 + 'c,d,z"\n'
+    assert "200 lines that look like rows. Close the quote" in refusal(text)
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "#####", "#tag", "%done"])

@@ -120,7 +120,7 @@ def test_a_table_of_something_else_is_doubted(load, write, text, table, doubt):
         ("costs: t.csv", "user,cost\nc,1$2", r"line 2: column cost holds '1\$2'"),
         ("chances: {new: t.csv}", "user,chance\nc,1\nd,80", "line 3: .* 0 to 1.* write 80%"),
         ("chances: {new: t.csv}", "user,chance\nc,1\nc,1", "line 3: user 'c' has a second row"),
-        ("past: {hoax: {path: t.csv}}", "c\nhbu", "line 2: there is no user 'hbu'"),
+        ("past: {hoax: {path: t.csv}}", "user\nhbu", "line 2: there is no user 'hbu'"),
         ("past: {fact: [d], hoax: {path: t.csv}}", "c\n\nc\nd", "line 4: .* 'fact' and 'hoax'"),
     ],
 )

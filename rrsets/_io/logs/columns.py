@@ -1,82 +1,97 @@
-"""Finds the story, the user, the time and the parent among the columns of a log."""
+"""Finds the columns of a log that may hold each role, by their names or positions."""
 
 import re
 from collections.abc import Mapping, Sequence
 
+from rrsets._io.logs.names import OWN_POST, REPLIED_TO, ROLES, named
 from rrsets._io.tables.table import Table
-from rrsets._model.columns import Choice, chosen_column, find_column, folded
+from rrsets._model.columns import Choice, chosen_column, folded
 from rrsets._model.errors import RRSetsError
 
-
-def _with_ids(words: str) -> tuple[str, ...]:
-    return tuple(name for word in words.split() for name in (word, f"{word}id"))
-
-
-# The likeliest name comes first. The roles are in the order of a log without a header.
-_NAMES = {
-    "story": _with_ids(
-        "story cascade rumour rumor thread conversation root originaltweet originalpost "
-        "retweetedstatus item article news claim meme url link hashtag topic content post message "
-        "tweet storyurl articleurl posturl tweeturl"
-    ),
-    "user": _with_ids(
-        "user username screenname account sharer resharer retweeter reposter handle node actor "
-        "person member uid child target author"
-    ),
-    "time": (
-        *("time", "timestamp", "datetime", "createdat", "createdutc", "created", "sharedat"),
-        *("postedat", "date", "when", "ts", "t", "step", "day"),
-    ),
-    "parent": _with_ids(
-        "parent parentuser parentusername parentaccount parentauthor resharedfrom sharedfrom "
-        "retweetedfrom retweeteduser repostedfrom sourceuser fromuser via from infector"
-    ),
-}
-_CLOCK = re.compile(r"\d\d?:\d\d")
+NEEDED = ("story", "user", "time")
+_MOST_LABELS = 20
+_ANY_NAME = {role: re.compile("|".join(patterns)) for role, patterns in ROLES.items()}
+_PAIRS = re.compile(r"(?<!\S)([^\s,:]+[,:]\d+(\.\d+)?(\s+|$)){3}")  # A user and a time, thrice.
+_ENDS_IN_NUMBER = re.compile(r"(.*:)?\d+(\.\d+)?")
+_ONE_ROW_EACH = "Give each share a row of its own, with the columns story, user, time and parent."
 
 
 def is_header(cells: Sequence[str], chosen: Mapping[str, Choice]) -> bool:
     words = {folded(cell) for cell in cells if not cell.isdecimal()}
-    known = [{*names, folded(chosen.get(role, role))} for role, names in _NAMES.items()]
-    return sum(not words.isdisjoint(names) for names in known) >= 2
+    has_role = (
+        folded(chosen.get(role, role)) in words or any(map(name.fullmatch, words))
+        for role, name in _ANY_NAME.items()
+    )
+    return sum(has_role) >= 2
 
 
-def find_columns(table: Table, chosen: Mapping[str, Choice], warnings: list[str]) -> dict[str, int]:
-    """The position of each role. "date" is there if the time's column has only the time of day."""
+def candidates(
+    table: Table, chosen: Mapping[str, Choice], warnings: list[str], *, has_network: bool
+) -> dict[str, list[int]]:
+    """The positions that each role may have, the likeliest first.
+
+    "date" is for a time that is only a time of day. "post" has the rows' own ids, and "alias"
+    every column that names the users, also if the caller chose one.
+    """
     try:
-        places = {role: chosen_column(table.names, choice) for role, choice in chosen.items()}
-        if len(set(places.values())) < len(places):
-            raise RRSetsError("one column is named for two roles. Give each role its own.")
-        if table.layout.header is not None:
-            _add_by_name(table, places)
-        elif not places:
-            places = dict(zip(_NAMES, range(len(table.names)), strict=False))
-            warnings.append(
-                f"{table.name} has no header, so its columns are read as {', '.join(places)}. If "
-                "they are not, add a header that names them."
-            )
+        given = {role: chosen_column(table.names, choice) for role, choice in chosen.items()}
     except RRSetsError as error:
         raise RRSetsError(f"{table.name}: {error}") from None
-    for role in "story", "user", "time":
-        if role not in places:
-            labels = ", ".join(map(table.label, range(len(table.names))))
-            raise RRSetsError(
-                f"{table.name} has no column for the {role}. Its columns are: {labels}. A log "
-                f"needs story, user and time. Add the column, or name it with the option {role}."
-            )
-    return places
+    if len(set(given.values())) < len(given):
+        raise RRSetsError(f"{table.name}: one column is named for two roles. Give each its own.")
+    if not given and not is_header(table.names, {}):
+        _check_one_share_a_line(table)
+    if not given and table.layout.header is None:
+        given = dict(zip(ROLES, range(len(table.names)), strict=False))
+        warnings.append(
+            f"{table.name} has no header, so its columns are read as {', '.join(given)}. If "
+            "they are not, add a header that names them."
+        )
+    free = ["" if place in given.values() else name for place, name in enumerate(table.names)]
+    found = {role: named(free, patterns) for role, patterns in ROLES.items()}
+    found |= {"date": named(free, ("date", "day")), "post": named(free, OWN_POST)}
+    found["alias"] = found["user"]
+    found |= {role: [place] for role, place in given.items()}
+    if "parent" not in given:
+        # "source" often names a website or an app. So it is the parent only beside "target".
+        if named([table.names[place] for place in found["user"][:1]], ["target(id)?"]):
+            found["parent"] += named(free, ("source", "sourceid"))
+        if not has_network:
+            found["parent"] += named(free, REPLIED_TO)
+    if lacking := [role for role in NEEDED if not found[role]]:
+        raise _lack_error(table, lacking)
+    return found
 
 
-def _add_by_name(table: Table, places: dict[str, int]) -> None:
-    def add(role: str, names: Sequence[str]) -> None:
-        free = ["" if place in places.values() else name for place, name in enumerate(table.names)]
-        if role not in places and (place := find_column(free, names)) is not None:
-            places[role] = place
+def _lack_error(table: Table, lacking: list[str]) -> RRSetsError:
+    places = range(len(table.names))
+    labels = ", ".join(map(table.label, places[:_MOST_LABELS]))
+    if len(places) > _MOST_LABELS:
+        labels += f" and {len(places) - _MOST_LABELS:,} more"
+    lists = [
+        f" Column {table.label(place)} holds lists. If a line is a page of posts or a whole story, "
+        "flatten it to a row for each share."
+        for place in places
+        if (cells := table.layout.column(place)) and all(cell[0] == "[" for cell in cells)
+    ]
+    options = " and ".join(f"the option {role}" for role in lacking)
+    return RRSetsError(
+        f"{table.name} has no column for the {' or the '.join(lacking)}. Its columns are: "
+        f"{labels}. A log needs story, user and time. Add what it lacks, or say which column is "
+        f"which with {options}.{''.join(lists[:1])}"
+    )
 
-    for role, names in _NAMES.items():
-        add(role, names)
-    # "source" often names a website or an app. So it is the parent only beside a column "target".
-    if "user" in places and folded(table.names[places["user"]]) in _with_ids("target"):
-        add("parent", _with_ids("source"))
-    if "time" in places and all(map(_CLOCK.match, table.layout.column(places["time"]))):
-        add("date", ("date", "day"))
+
+def _check_one_share_a_line(table: Table) -> None:
+    """Research datasets often put a cascade on each line, as in "ann,10 bo,25 cy,31"."""
+    lines = [text for _, text in table.top_lines]
+    words = [re.split(r"[\s,;|]+", text.strip()) for text in lines]
+    counts = [sum(bool(_ENDS_IN_NUMBER.fullmatch(word)) for word in line) for line in words]
+    # The rows of a log hold equally many numbers, but for a parent or a title.
+    is_ragged = len(set(counts)) > 3 and sum(counts) * 5 > 2 * sum(map(len, words))
+    if is_ragged or sum(bool(_PAIRS.search(text)) for text in lines) * 3 > len(lines):
+        number, text = table.top_lines[counts.index(max(counts))]
+        raise RRSetsError(
+            f"{table.name} seems to hold a whole story on each line, as line {number} does: "
+            f"{text!r}. {_ONE_ROW_EACH}"
+        )

@@ -24,12 +24,17 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
-_ZONE_HOURS = {"": 0, "z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "est": -5, "edt": -4}
-_ZONE_HOURS |= {"cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_ZONES = (
+    "hst-10 akst-9 akdt-8 pst-8 pdt-7 mst-7 mdt-6 cst-6 cdt-5 est-5 edt-4 clt-4 clst-3 brt-3 art-3 "
+    "brst-2 z+0 utc+0 gmt+0 wet+0 west+1 bst+1 cet+1 mez+1 wat+1 cest+2 mesz+2 eet+2 sast+2 eest+3 "
+    "msk+3 eat+3 pkt+5 wib+7 hkt+8 sgt+8 awst+8 jst+9 kst+9 acst+9.5 acdt+10.5 aest+10 aedt+11 "
+    "nzst+12 nzdt+13"
+)
+_ZONE_HOURS = {zone: float(hours) for zone, hours in re.findall(r"([a-z]+)(\S+)", _ZONES)}
 _CLOCK = (
     r"^(?P<before>.*?)(?:[t\s]|,\s*)(?P<hour>\d{1,2}):(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?)?\s*"
-    r"(?P<zone>[a-z]{0,4}\s?(?:[-+]\d{1,2}(?::?\d\d)?)?)(?P<after>\s\d{4})?(?:\s*\(.*\))?$"
+    r"(?P<zone>[a-z]{0,5}\s?(?:[-+]\d{1,2}(?::?\d\d)?)?)(?P<after>\s\d{4})?(?:\s*\(.*\))?$"
 )
 _COMPACT = r"^(\d{4})(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)?(z?)$"
 _FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|at)\b")
@@ -72,6 +77,13 @@ def read_dates(
         )
     zones = zones.dictionary_encode()
     offsets = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
+    if len(offsets) == 1:  # One zone shifts all times alike, so an unknown one changes no wait.
+        offsets = np.nan_to_num(offsets)
+    for row in np.flatnonzero(np.isnan(offsets)[zones.indices.to_numpy()])[:1].tolist():
+        raise RRSetsError(
+            f"{locate(row)}: the time {cells[row].as_py()!r} is not in a time zone that is known. "
+            "Write the zone as an offset, such as +05:30."
+        )
     return np.asarray(midnights[codes] + _time_of_day(parts) - offsets[zones.indices.to_numpy()])
 
 
@@ -96,7 +108,7 @@ def _offset(zone: str) -> float:
     if found := re.fullmatch(r"[a-z]*\s?([-+])(\d{1,2}):?(\d\d)?", zone):
         sign, hours, minutes = found.groups("0")
         return float(f"{sign}{3600 * int(hours) + 60 * int(minutes)}")
-    return 3600.0 * _ZONE_HOURS.get(zone, np.nan)
+    return 3600.0 * _ZONE_HOURS.get(zone or "utc", np.nan)
 
 
 def _midnights(

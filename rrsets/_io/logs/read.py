@@ -12,22 +12,23 @@ import pyarrow.compute as pc
 
 from rrsets._fit.shares import NOBODY, Rows
 from rrsets._io.files import open_input
-from rrsets._io.logs.columns import find_columns, is_header
-from rrsets._io.logs.times import read_times
-from rrsets._io.networks.ids import check_ids
+from rrsets._io.logs.cells import NO_REFERENCE, Cells, among, filled, or_else
+from rrsets._io.logs.columns import NEEDED, candidates, is_header
+from rrsets._io.logs.roles import Roles
+from rrsets._io.logs.signs import are_first, doubts_about_ids, doubts_about_shape
+from rrsets._io.logs.times import is_time_of_day, read_times
+from rrsets._io.networks.incomplete import SKIP_THEM
 from rrsets._io.networks.numbering import IdNumbering
 from rrsets._io.options import IdOptions, check_switch, markers_of
-from rrsets._io.tables.batches import Batch, flags
 from rrsets._io.tables.frames import is_frame
+from rrsets._io.tables.records import ROWS_IN_A_BATCH
 from rrsets._io.tables.table import Table
-from rrsets._model.arrays import Flags, Ints
+from rrsets._io.text import quoting_briefly, with_short_quotes
+from rrsets._model.arrays import Ints
 from rrsets._model.columns import Choice
 from rrsets._model.errors import RRSetsError
 from rrsets._model.reading import Origin
-
-# In the column of parents, each of these means "no parent", unless a user has that id.
-_NO_PARENT = ("na", "n/a", "#n/a", "<na>", "nan", "none", "null", "\\n", "root", "-", "-1", "0")
-_WHOLE_FLOAT = r"^(-?\d+)\.0$"
+from rrsets._wording.summary import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,100 +64,111 @@ class Log:
 def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log:
     """`log` is a path or a data frame. `known` has the users of the network, if there is one."""
     if is_frame(log):
-        return _read(Table.of_frame(log, "the log"), options)
+        with quoting_briefly():
+            return _read(Table.of_frame(log, "the log"), options, known)
     if not isinstance(log, str | os.PathLike):
         raise RRSetsError(f"log must be a path or a data frame, not a {type(log).__name__}.")
-    with open_input(log) as file:
+    with open_input(log) as file, quoting_briefly():
         table = Table.open(file, partial(is_header, chosen=options.columns), options)
-        return _read(table, options)
+        return _read(table, options, known)
 
 
-def _read(table: Table, options: LogOptions) -> Log:
+def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
     if not table.layout.sample:
-        raise RRSetsError(
-            f"{table.name} is empty: it has no shares. A log has a row for each time that a user "
-            "shared a story, with the columns story, user and time."
-        )
+        raise _empty_error(table)
     warnings: list[str] = []
-    places = find_columns(table, options.columns, warnings)
-    numbering, story_cells, time_cells, has_parent = IdNumbering(), [], [], []
-    markers = pa.array(["", *(options.missing or ())])
-    needed = [place for role, place in places.items() if role != "parent"]
+    found = candidates(table, options.columns, warnings, has_network=bool(len(known)))
+    wanted = {place for places in found.values() for place in places}
+    cells = Cells(table, wanted, found["time"], options.missing or ())
+    if not len(cells[found["time"][0]]):
+        raise _empty_error(table)
+    places = Roles(cells, found, known, warnings).places
+    for date in [place for place in found["date"] if place != places["time"]][:1]:
+        if is_time_of_day(cells[places["time"]], cells[date]):
+            places["date"] = date
+    cells.columns = {place: cells[place] for place in places.values()}
+    _keep_complete_rows(cells, places, options.skip_incomplete, warnings)
 
-    def is_complete(batch: Batch) -> Flags:
-        return np.asarray(~np.any([flags(pc.is_in(batch.column(p), markers)) for p in needed], 0))
-
-    for batch in table.batches(kept=is_complete if options.skip_incomplete else None):
-        story_cells.append(table.ids(batch, places["story"], "story").dictionary_encode())
-        sharers = table.ids(batch, places["user"], "user")
-        time_cells.append(_time_cells(table, batch, places))
-        named = _parent_cells(batch, places.get("parent"), sharers)
-        has_parent.append(~flags(pc.is_in(named, markers)))
-        numbering.add(sharers, pc.if_else(has_parent[-1], named, sharers))
-    ids, users, parents = numbering.finish()
-    times = read_times(table, time_cells, options.day_first, warnings)
-    story_ids, stories = _numbered_by_id(story_cells)
-    rows = Rows(stories, users, times.values, np.where(np.concatenate(has_parent), parents, NOBODY))
-    ids, rows = _without_markers(table, ids, rows, warnings)
-
-    def locate(is_wanted: Flags) -> str:
-        return table.locate(int(is_wanted.argmax()))
-
-    check = partial(check_ids, allow_rounded=options.allow_rounded_ids)
-    check(story_ids, lambda story: locate(stories == story))  # Only its errors apply to stories.
-    warnings += check(ids, lambda user: locate((rows.users == user) | (rows.parents == user)))
+    times = read_times(cells, places, options.day_first, warnings)
+    story_ids, stories = _numbered_by_id(cells[places["story"]])
+    ids, users, parents = _numbered_users(cells, places)
+    cells.columns.clear()
+    ids, rows = _without_markers(cells, ids, Rows(stories, users, times.values, parents), warnings)
+    warnings += doubts_about_ids(cells, rows, story_ids, ids, options)
+    warnings += doubts_about_shape(table, places, rows, ids)
     unused = [name for at, name in enumerate(table.names) if name and at not in places.values()]
     origin = replace(
         table.origin("table"),
         columns={role: table.label(place) for role, place in places.items()},
         unused_columns=tuple(unused),
     )
-    doubts = (*table.warnings(), *warnings)
+    doubts = tuple(map(with_short_quotes, (*table.warnings(), *warnings)))
     return Log(origin, ids, rows, len(story_ids), times.kind, times.seconds, doubts)
 
 
-def _time_cells(table: Table, batch: Batch, places: Mapping[str, int]) -> pa.Array:
-    cells = table.ids(batch, places["time"], "time")
-    if "date" not in places:
-        return cells
-    return pc.binary_join_element_wise(table.ids(batch, places["date"], "date"), cells, " ")
+def _empty_error(table: Table) -> RRSetsError:
+    return RRSetsError(
+        f"{table.name} is empty: it has no shares. A log has a row for each time that a user "
+        "shared a story, with the columns story, user and time."
+    )
 
 
-def _parent_cells(batch: Batch, place: int | None, users: pa.Array) -> pa.Array:
-    """pandas writes 7 as 7.0 in a column that has gaps, as that of the parents does."""
-    if place is None:
-        return pa.repeat("", len(batch))
-    cells = batch.column(place)
-    if pc.any(pc.ends_with(cells, ".0")).as_py() and not pc.any(pc.ends_with(users, ".0")).as_py():
-        return pc.replace_substring_regex(cells, _WHOLE_FLOAT, r"\1")
-    return cells
+def _keep_complete_rows(
+    cells: Cells, places: Mapping[str, int], skips: bool, warnings: list[str]
+) -> None:
+    table = cells.table
+    for place in cells.too_narrow.intersection(places.values()):
+        raise table.rounding_error(place)
+    gaps = {role: ~filled(cells[at]) for role, at in places.items() if role in (*NEEDED, "date")}
+    is_lacking = np.logical_or.reduce(list(gaps.values()))
+    if not len(is_lacking):
+        raise _empty_error(table)
+    if not is_lacking.any():
+        return
+    row = int(is_lacking.argmax())
+    role = next(role for role, is_gap in gaps.items() if is_gap[row])
+    gap = f"{cells.locate(row)}: the {role} is missing (column {table.label(places[role])})."
+    if is_lacking.all():
+        raise RRSetsError(f"{gap} No row is complete. Fill the column in, or name another.")
+    if not skips:
+        raise RRSetsError(f"{gap} Fill it in, or delete the row. {SKIP_THEM}")
+    warnings.append(f"{gap} The fit leaves out {counted(int(is_lacking.sum()), 'incomplete row')}.")
+    cells.keep(np.flatnonzero(~is_lacking))
 
 
-def _numbered_by_id(batches: list[pa.DictionaryArray]) -> tuple[pa.Array, Ints]:
+def _numbered_by_id(cells: pa.Array) -> tuple[pa.Array, Ints]:
     """Shorter ids come first, so that s9 is before s10 whatever the order of the rows."""
-    ids = pc.unique(pa.concat_arrays([batch.dictionary for batch in batches]))
+    ids = pc.unique(cells)
     keys = pa.table({"length": pc.utf8_length(ids), "id": ids})
     ids = ids.take(pc.sort_indices(keys, [("length", "ascending"), ("id", "ascending")]))
-    local = pa.chunked_array([batch.dictionary for batch in batches])
-    ends = np.cumsum([len(batch.dictionary) for batch in batches])
-    numbers = np.split(pc.index_in(local, ids).to_numpy(), ends[:-1])
-    pairs = zip(numbers, batches, strict=True)
-    return ids, np.concatenate([own[batch.indices.to_numpy()] for own, batch in pairs])
+    return ids, np.array(pc.index_in(cells, ids))
+
+
+def _numbered_users(cells: Cells, places: Mapping[str, int]) -> tuple[pa.Array, Ints, Ints]:
+    """The ids, and the numbers of each row's user and parent."""
+    users, numbering = cells[places["user"]], IdNumbering()
+    parents = cells[places.get("parent", places["user"])]
+    for start in range(0, len(users), ROWS_IN_A_BATCH):
+        own, named = (ids.slice(start, ROWS_IN_A_BATCH) for ids in (users, parents))
+        numbering.add(own.cast(pa.string()), or_else(named, own).cast(pa.string()))
+    ids, user_numbers, parent_numbers = numbering.finish()
+    has_parent = filled(parents) & ("parent" in places)
+    return ids, user_numbers, np.where(has_parent, parent_numbers, NOBODY)
 
 
 def _without_markers(
-    table: Table, ids: pa.Array, rows: Rows, warnings: list[str]
+    cells: Cells, ids: pa.Array, rows: Rows, warnings: list[str]
 ) -> tuple[pa.Array, Rows]:
     is_kept = np.ones(len(ids), bool)
     only_parents = np.flatnonzero(np.bincount(rows.users, minlength=len(ids)) == 0)
-    is_marker = pc.is_in(pc.utf8_lower(ids.take(only_parents)), pa.array(_NO_PARENT, ids.type))
-    for marker in only_parents[flags(is_marker)].tolist():
+    is_marker = among(pc.utf8_lower(ids.take(only_parents)), pa.array(NO_REFERENCE))
+    for marker in only_parents[is_marker].tolist():
         is_named, text = rows.parents == marker, ids[marker].as_py()
-        if text == "0" and not _are_first(rows, is_named):
+        if text == "0" and not are_first(rows, is_named).all():
             continue  # Then it is a user, whose own shares the log leaves out.
         is_kept[marker] = False
         warnings.append(
-            f"{table.locate(int(is_named.argmax()))}: the parent {text!r} is read as no parent, "
+            f"{cells.locate(int(is_named.argmax()))}: the parent {text!r} is read as no parent, "
             "since no user has that id. Leave such cells empty."
         )
     if is_kept.all():
@@ -165,9 +177,3 @@ def _without_markers(
     return ids.filter(is_kept), rows._replace(
         users=numbers[rows.users], parents=numbers[rows.parents]
     )
-
-
-def _are_first(rows: Rows, chosen: Flags) -> bool:
-    first_times = np.full(rows.stories.max() + 1, np.inf)
-    np.minimum.at(first_times, rows.stories, rows.times)
-    return bool((rows.times[chosen] == first_times[rows.stories[chosen]]).all())

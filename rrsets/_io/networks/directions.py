@@ -42,10 +42,14 @@ def is_direction_column(name: str, cells: Iterable[str]) -> bool:
 def unread_direction(name: str, cells: Iterable[str], *, is_all: bool) -> str | None:
     """A word that seems to make edges undirected, in a column that is not read as a direction.
 
-    If `cells` are only the first of the column, a word for "directed" counts too, because one for
-    "undirected" may follow.
+    If the column also has words that are read, it is the first that keeps the column from being
+    read. If `cells` are only the first of the column, a word for "directed" counts too, because
+    one for "undirected" may follow.
     """
     words = {folded(cell): cell for cell in cells}
+    typos = [cell for cell in words.values() if not is_direction_column(name, [cell])]
+    if 0 < len(typos) < len(words):
+        return typos[0]
     column = folded(name).removeprefix("is").removeprefix("edge")
     is_about_direction = column != "type" or any(map(_ONE_WAY.fullmatch, words))
     short = _BOTH_WAYS_UNDER.get(column, ()) if is_about_direction else ()

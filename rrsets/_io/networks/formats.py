@@ -42,7 +42,7 @@ _ONLY_FOR_TABLES = ("source", "target", "header", "separator", "adjacency")
 
 def read_rows(file: InputFile, rule: Rule | None, options: NetworkOptions) -> EdgeRows:
     is_header = partial(names_the_ends, options=options)
-    content = content_of(file, is_header, options)
+    content = content_of(file, is_header, options, may_be_graph=True)
     if isinstance(content, Text) and (reader := _reader_of(content)):
         _check_unset(file, options, _ONLY_FOR_TABLES)
         if reader is read_matrix_market and any(map(str.isdecimal, options.missing or ())):

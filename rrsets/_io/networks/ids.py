@@ -44,8 +44,8 @@ def check_ids(
     has_odd_ids = _first_matching(ids, "|".join(_ODD_IDS)) is not None  # One pass, not four.
     for pattern, doubt in _ODD_IDS.items() if has_odd_ids else ():
         if (user := _first_matching(ids, pattern)) is not None:
-            doubts.append(f"{locate_user(user)}: the id {ids[user].as_py()[:80]!r} {doubt}.")
-    if alike := _first_alike(ids):
+            doubts.append(f"{locate_user(user)}: the id {ids[user].as_py()!r} {doubt}.")
+    if alike := first_alike(ids):
         first, second = (ids[user].as_py() for user in alike)
         doubts.append(
             f"{locate_user(alike[1])}: {second!r} and {first!r} are read as two users. "
@@ -59,7 +59,7 @@ def _first_matching(ids: pa.Array, pattern: str) -> int | None:
     return int(matches.argmax()) if matches.any() else None
 
 
-def _first_alike(ids: pa.Array) -> tuple[int, int] | None:
+def first_alike(ids: pa.Array) -> tuple[int, int] | None:
     """Two ids that differ only in case, letter width, spacing, a leading @ or a trailing ".0"."""
     plain = ids if pc.all(pc.string_is_ascii(ids)).as_py() else pc.utf8_normalize(ids, "NFKC")
     plain = pc.utf8_ltrim(pc.utf8_trim_whitespace(pc.utf8_lower(plain)), "@")

@@ -49,7 +49,7 @@ _WITH_WEIGHT = re.compile(r"(.+):(\d*[.,]?\d+([eE]-?\d+)?)")
 def doubts_about(read: Evidence) -> list[str]:
     """The warnings. Only ids that have surely merged users are refused."""
     doubts = check_ids(read.ids, read.locate_user, allow_rounded=read.options.allow_rounded_ids)
-    doubts += _placeholders(read)
+    doubts += placeholders(read)
     if not read.lists_its_users:
         # A file of another shape shows several signs, and the first names the cause best.
         doubts += _weights_in_ids(read) or _lists_in_ids(read) or shapes.doubts_about(read)
@@ -57,7 +57,7 @@ def doubts_about(read: Evidence) -> list[str]:
     return doubts
 
 
-def _placeholders(read: Evidence) -> list[str]:
+def placeholders(read: Evidence, noun: str = "user") -> list[str]:
     if read.options.missing == ():
         return []
     ids, found = read.ids, []
@@ -73,9 +73,9 @@ def _placeholders(read: Evidence) -> list[str]:
     texts = [ids[user].as_py() for user in found]
     listed = ", ".join([*(read.options.missing or ()), *texts])
     return [
-        f"{read.locate_user(found[0])}: {texts[0]!r} is read as one user, but may mark a missing "
-        f"one. To leave such rows out, set the option missing to [{listed}] and the option "
-        "skip_incomplete. If it is a user, set the option missing to []."
+        f"{read.locate_user(found[0])}: {texts[0]!r} is read as one {noun}, but may mark a "
+        f"missing one. To leave such rows out, set the option missing to [{listed}] and the "
+        f"option skip_incomplete. If it is a {noun}, set the option missing to []."
     ]
 
 
@@ -119,19 +119,25 @@ def _weights_in_ids(read: Evidence) -> list[str]:
     return [f"{where}: {found[0][0]!r} is read as one id, with its weight inside. {AS_ADJACENCY}"]
 
 
-def _lists_in_ids(read: Evidence) -> list[str]:
+def lists_among(read: Evidence) -> int | None:
+    """The number of an id that seems to list several, if there is one."""
     if read.ids_are_digits:
-        return []
+        return None
     ids = read.ids[:_IDS_JUDGED].to_pylist()
     lists = [text for text in ids if _BRACKETED_LIST.fullmatch(text)]
     if len(lists) == len(ids) or all(text[0] == "(" and text[-2:] != ",)" for text in lists):
         lists = _joined_users(ids, read)  # NetworkX's nodes may be tuples.
     lists = lists or [text for text in ids if _WEIGHTED_LIST.fullmatch(text)]
     if not lists:
+        return None
+    return int(ids.index(max(lists[:20], key=lambda text: any(map(str.isalnum, text)))))
+
+
+def _lists_in_ids(read: Evidence) -> list[str]:
+    if (user := lists_among(read)) is None:
         return []
-    example = max(lists[:20], key=lambda text: any(map(str.isalnum, text)))
     return [
-        f"{read.locate_user(ids.index(example))}: {example[:80]!r} is read as one user, but seems "
+        f"{read.locate_user(user)}: {read.ids[user].as_py()!r} is read as one user, but seems "
         "to list several. Give each pair of users a row of its own, as a data frame's explode does."
         + f" {AS_ADJACENCY}"
         * bool(read.table and not read.table.is_typed)

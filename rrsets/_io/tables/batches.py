@@ -61,6 +61,10 @@ class Batch:
         """Whether the column's type is too narrow for its whole numbers. Text never is."""
         return False
 
+    def ticks_in_a_second(self, place: int) -> int | None:
+        """The unit of a column whose type is a duration. Its cells are bare counts."""
+        return None
+
 
 class Splitter:
     """Turns the blocks of one table into batches, without its comments and blank rows."""
@@ -74,7 +78,7 @@ class Splitter:
         firsts = [cell for cell in layout.column(0) if not cell.startswith(COMMENT_MARKS)]
         self._starts_with_numbers = bool(firsts) and all(map(is_number, firsts))
         self._open_row: list[str] = []  # The lines so far of a row with a line break in a cell.
-        self._open_line = 0
+        self._open_line = self._open_size = self._n_like_rows = 0
         self.first_skipped_row: int | None = None  # A comment that would also fit as a row.
         self.ignores_first_column = False
 
@@ -141,14 +145,11 @@ class Splitter:
 
     def _row(self, number: int, text: str) -> Row | None:
         if self._open_row:
-            self._open_row.append(text)
+            if self._stays_open(text):
+                return None
             number, text = self._open_line, "\n".join(self._open_row)
-            if len(self._open_row) > limits.MOST_LINES_IN_A_ROW or len(text) > limits.LONGEST_LINE:
-                raise self._open_quote_error(
-                    f"and runs past the limit for a row, which is {limits.MOST_LINES_IN_A_ROW} "
-                    f"lines and {limits.LONGEST_LINE >> 20} MiB. Shorten the cell. If it should "
-                    "end sooner, close the quote"
-                )
+        else:
+            self._open_size, self._n_like_rows = len(text), 0
         is_marked = text.lstrip(PADDING).startswith(COMMENT_MARKS) and not self._is_full_row(text)
         if is_marked and is_comment(text):
             return None
@@ -162,6 +163,25 @@ class Splitter:
         if is_marked and self._is_tight_comment(number, cells):
             return None
         return Row(number, cells)
+
+    def _stays_open(self, text: str) -> bool:
+        """Add a line to the open row. A post may be long, but a stray quote swallows rows."""
+        self._open_row.append(text)
+        self._open_size += len(text) + 1
+        n_lines, separator = len(self._open_row), self._layout.separator
+        n_cells = len(text.split(None if separator == WHITESPACE else separator))
+        self._n_like_rows += self._is_ragged or n_cells >= self._width
+        if self._n_like_rows >= max(limits.MOST_ROWS_IN_A_CELL, 0.9 * n_lines):
+            raise self._open_quote_error(
+                f"and runs over {self._n_like_rows:,} lines that look like rows. Close the quote"
+            )
+        if n_lines > limits.MOST_LINES_IN_A_ROW or self._open_size > limits.LONGEST_LINE:
+            raise self._open_quote_error(
+                f"and runs past the limit for a row, which is {limits.MOST_LINES_IN_A_ROW:,} "
+                f"lines and {limits.LONGEST_LINE >> 20} MiB. Shorten the cell. If it should "
+                "end sooner, close the quote"
+            )
+        return '"' not in text.replace('""', "")
 
     def _is_full_row(self, text: str) -> bool:
         """Whether a line such as "#N/A,ann,ben" is a row, whose first column is not read."""

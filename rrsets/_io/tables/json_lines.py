@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,34 +19,44 @@ from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.reading import Origin
 
+# Numbers stay text as typed, so that a long id keeps all its digits.
+DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None)
 _OBJECT_ON_A_LINE = re.compile(r'\s*(\{[ \t]*"[^"\r\n]*"[ \t]*:[^\r\n]*\})[ \t]*(?:[\r\n]|\Z)')
 _MOST_BRACKETS = 1_000  # Deeper nesting in one line could overflow the stack of Arrow's reader.
 
 
 def parse_json(text: str, name: str, first_line: int = 1) -> Any:
-    """Numbers stay text as typed, so that a long id keeps all its digits."""
+    with explaining_json(name, first_line):
+        return DECODER.decode(text)
+
+
+@contextmanager
+def explaining_json(name: str, first_line: int = 1) -> Iterator[None]:
     try:
-        return json.loads(text, parse_int=str, parse_float=str, parse_constant=lambda _: None)
+        yield
     except json.JSONDecodeError as error:
         raise RRSetsError(
             f"{name}, line {first_line + error.lineno - 1} is not valid JSON ({error.msg}). "
             "Correct it, or export the file again."
         ) from None
     except RecursionError:
-        raise _nesting_error(name, first_line) from None
+        raise _nesting_error(f"{name}, line {first_line}") from None
 
 
-def is_json_lines(text: Text) -> bool:
-    """A file that is one object with a list of nodes is a whole graph, and not a row."""
+def first_object(text: Text) -> dict[str, Any] | None:
+    """The first line's object, if the file is JSON Lines.
+
+    A file that is one object with a list of nodes is a whole graph, and not a row.
+    """
     first = _OBJECT_ON_A_LINE.match(text.head)
     if first is None:
-        return False
+        return None
     try:
-        row = parse_json(first[1], text.name)
+        row: dict[str, Any] = parse_json(first[1], text.name)
     except RRSetsError:
-        return False
+        return None
     is_graph = isinstance(row.get("nodes"), list) or isinstance(row.get("elements"), list | dict)
-    return not is_graph or bool(text.head[first.end() :].strip())
+    return row if not is_graph or text.head[first.end() :].strip() else None
 
 
 class JsonLines(Records):
@@ -80,31 +91,24 @@ class JsonLines(Records):
                 yield _at_once(block, texts) or self._by_line(texts.to_pylist(), lines), lines
 
     def _by_line(self, texts: list[str], lines: Ints) -> dict[str, pa.Array]:
+        pairs = zip(texts, lines.tolist(), strict=True)
+        return self._columns([parse_json(text, self.name, line) for text, line in pairs], lines)
+
+    def _columns(self, records: Sequence[object], lines: Ints) -> dict[str, pa.Array]:
         columns: dict[str, list[str]] = {}
-        for row, (text, line) in enumerate(zip(texts, lines.tolist(), strict=True)):
-            record = parse_json(text, self.name, line)
+        for row, (record, line) in enumerate(zip(records, lines.tolist(), strict=True)):
+            where = f"{self.name}, {self.unit} {line}"
             if not isinstance(record, dict):
                 raise RRSetsError(
-                    f"{self.name}, line {line} is not an object, such as "
-                    '{"source": "a", "target": "b"}. Correct it, or delete it.'
+                    f'{where} is not an object, such as {{"source": "a", "target": "b"}}. '
+                    "Correct it, or delete it."
                 )
-            for name, value in self._fields(record, line, ()):
+            for name, value in fields(record, where):
                 if name not in columns:
                     self._check_width(len(columns) + 1)
-                    columns[name] = [""] * len(texts)
+                    columns[name] = [""] * len(records)
                 columns[name][row] = text_of(value)
         return {name: pa.array(cells, pa.string()) for name, cells in columns.items()}
-
-    def _fields(
-        self, record: dict[str, Any], line: int, path: tuple[str, ...]
-    ) -> Iterator[tuple[str, Any]]:
-        if len(path) == limits.MOST_NESTING:
-            raise _nesting_error(self.name, line)
-        for key, value in record.items():
-            if isinstance(value, dict):
-                yield from self._fields(value, line, (*path, key))
-            else:
-                yield text_of(".".join((*path, key))), value
 
     def _check_width(self, n_keys: int) -> None:
         if n_keys > limits.MOST_JSON_KEYS:
@@ -112,6 +116,19 @@ class JsonLines(Records):
                 f"{self.name} has more than {limits.MOST_JSON_KEYS:,} different keys, which is the "
                 "limit. Give each line the same keys, such as source and target."
             )
+
+
+def fields(
+    record: dict[str, Any], where: str, path: tuple[str, ...] = ()
+) -> Iterator[tuple[str, Any]]:
+    """Each value with its name, which is dotted for a nested one."""
+    if len(path) == limits.MOST_NESTING:
+        raise _nesting_error(where)
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from fields(value, where, (*path, key))
+        else:
+            yield text_of(".".join((*path, key))), value
 
 
 def _at_once(block: Block, texts: pa.StringArray) -> dict[str, pa.Array] | None:
@@ -150,7 +167,7 @@ def _is_exact(values: pa.Array) -> bool:
     return not pa.types.is_timestamp(values.type)
 
 
-def _nesting_error(name: str, line: int) -> RRSetsError:
+def _nesting_error(where: str) -> RRSetsError:
     return RRSetsError(
-        f"{name}, line {line}: the JSON is nested too deeply. Export only the keys that you need."
+        f"{where}: the JSON is nested too deeply. Export only the keys that you need."
     )

@@ -28,6 +28,7 @@ SAMPLE_LINES = 500
 _MOST_TITLE_LINES = 50
 _ATTRIBUTES = re.compile(r"""([ \t,;|]) ?\{(['"].*)?\}\s*$""")
 _RULE = re.compile(r"(?=.*---)[-=+|: \t]++")  # Markdown and SQL draw one under the header.
+_DATE = re.compile(r"\b\d\d?:\d\d\b|^\d{1,4}([-/.])\d\d?\1\d{2,4}(T|$)")
 # Words that name a column of users far more often than they name a user.
 _COLUMN_WORDS = re.compile(
     r"^([uvij]|to\w*id)$|id[12ab]?$|user|name|node|vertex|account|author|follow|friend|tweeter"
@@ -239,6 +240,8 @@ def _starts_with_names(layout: Layout) -> bool:
         return bool(rest.sample)  # pandas and R give the column of row numbers no name.
     for cell, column in zip(first, columns, strict=True):
         if cell and not is_number(cell) and column and all(map(is_number, column)):
+            return True
+        if cell and not re.search(r"\d", cell) and column and all(map(_DATE.search, column)):
             return True
     return all(_COLUMN_WORDS.search(folded(first[place])) for place in named) and (
         sum(_COLUMN_WORDS.search(folded(user)) is not None for user in ids) < len(ids) / 3

@@ -18,6 +18,7 @@ from rrsets._model.arrays import Ints
 from rrsets._model.reading import Origin
 
 ROWS_IN_A_BATCH = 2**16
+_TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _EXACT_BITS = {16: 11, 32: 24, 64: 53}  # Of a whole number, by the bits of the float.
 
 
@@ -38,7 +39,10 @@ class TypedBatch(Batch):
 
     def column(self, place: int) -> pa.StringArray:
         values = self.cells[place]
-        texts = as_text(values if len(values) == len(self) else values.take(self.starts))
+        try:
+            texts = as_text(values if len(values) == len(self) else values.take(self.starts))
+        except pa.ArrowNotImplementedError:  # Arrow can't pick rows of some types, as string_view.
+            texts = as_text(values).take(self.starts)
         return _composed(texts) if self.composes else texts
 
     def has_rounded(self, place: int) -> bool:
@@ -48,9 +52,13 @@ class TypedBatch(Batch):
             return False
         return bool((abs(_floats(values)) > 2 ** _EXACT_BITS[values.type.bit_width]).any())
 
+    def ticks_in_a_second(self, place: int) -> int | None:
+        kind = self.cells[place].type
+        return _TICKS[kind.unit] if pa.types.is_duration(kind) else None
+
 
 class Records(ABC):
-    """The content of a Parquet file, a JSON Lines file or a data frame."""
+    """The content of a Parquet file, a JSON file or a data frame."""
 
     name: str
     names: list[str]
@@ -95,7 +103,7 @@ def as_text(values: pa.Array) -> pa.StringArray:
     """
     kind = values.type
     if pa.types.is_dictionary(kind):
-        return as_text(values.dictionary.take(values.indices))
+        return as_text(values.dictionary).take(values.indices).fill_null("")
     if pa.types.is_floating(kind):
         return _floats_as_text(values)
     try:

@@ -1,6 +1,7 @@
 """A table in a file or a data frame, read as batches of text cells."""
 
 import bisect
+import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
@@ -10,16 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._io import limits
-from rrsets._io.files import InputFile
+from rrsets._io.files import Folder, InputFile, is_parquet
 from rrsets._io.options import SEPARATOR_NAMES, TableOptions
 from rrsets._io.output import ESCAPE_COLUMN, unescaped
 from rrsets._io.tables.batches import Batch, Splitter, flags
 from rrsets._io.tables.cells import PADDING, is_comment
 from rrsets._io.tables.frames import Frame
-from rrsets._io.tables.json_lines import JsonLines, is_json_lines
+from rrsets._io.tables.json_items import JsonItems, Pages
+from rrsets._io.tables.json_lines import JsonLines, first_object
 from rrsets._io.tables.layout import SAMPLE_LINES, HeaderTest, Line, detect_layout
 from rrsets._io.tables.numbers import NumberReader
-from rrsets._io.tables.parquet import Parquet, is_parquet
+from rrsets._io.tables.parquet import Parquet, ParquetParts
 from rrsets._io.tables.records import Records
 from rrsets._io.tables.workbook import Sheet
 from rrsets._io.text import Block, Text
@@ -149,11 +151,14 @@ class Table:
                 f"(column {self.label(place)}). Fill it in, or delete the row. {remedy}".rstrip()
             )
         if batch.has_rounded(place):
-            raise RRSetsError(
-                f"{self.name}: column {self.label(place)} holds floats that are too large to be "
-                "exact, so users may have merged. Load the ids as text or as integers."
-            )
+            raise self.rounding_error(place)
         return cells
+
+    def rounding_error(self, place: int) -> RRSetsError:
+        return RRSetsError(
+            f"{self.name}: column {self.label(place)} holds floats that are too large to be "
+            "exact, so users may have merged. Load the ids as text or as integers."
+        )
 
     def label(self, place: int) -> str:
         return self.names[place] or str(place + 1)
@@ -189,15 +194,19 @@ class Table:
 
 
 def content_of(
-    file: InputFile, is_header: HeaderTest, options: TableOptions
+    file: InputFile, is_header: HeaderTest, options: TableOptions, *, may_be_graph: bool = False
 ) -> Text | Sheet | Records:
-    """What the file holds, going by its first bytes."""
+    """What the file holds, going by its first bytes. A graph in JSON is left as text."""
     if file.is_workbook:
         return Sheet(file, options.sheet, is_header)
     if is_parquet(file):
-        return Parquet(file)
+        return ParquetParts(file) if isinstance(file, Folder) else Parquet(file)
     text = Text(file, options.encoding)
-    return JsonLines(text) if is_json_lines(text) else text
+    pages, first = Pages(text.name, is_header), first_object(text)
+    if first is not None and (may_be_graph or pages.rows(first) is None):
+        return JsonLines(text)
+    is_array, is_object = (re.match(rf'\s*{mark}\{{\s*"', text.head) for mark in (r"\[\s*", ""))
+    return JsonItems(text, pages) if is_array or (is_object and not may_be_graph) else text
 
 
 def origin_of(content: Text | Sheet | Records, text_format: str, separator: str) -> Origin:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow.compute as pc
 
+from rrsets._io.logs.names import ANY_USER, RESHARER, named
 from rrsets._io.output import ESCAPE_COLUMN
 from rrsets._io.tables.batches import Batch
 from rrsets._io.tables.layout import counts_rows
@@ -19,15 +20,18 @@ from rrsets._model.users import UserIndex
 
 # An earlier pattern wins, so that "user" is taken before an "id" that numbers the rows.
 _USER_NAMES = (
-    re.compile("users?"),
-    re.compile("(user|node|account|seed|candidate|screen)(id|name|user)?s?|handles?"),
-    re.compile("(id|name)s?"),
-    re.compile("(sharer|resharer|retweeter|reposter|author)(id|name)?s?"),  # As in a log.
+    "users?",
+    "(user|node|account|seed|candidate|screen)(id|name|user)?s?|handles?",
+    RESHARER,
+    "(sharer|resharer|retweeter|reposter|author)(id|name)?s?",  # As in a log.
+    ANY_USER,
+    "(id|name)s?",
 )
+_SHORT_NUMBER = re.compile(r"\d{1,5}")
 
 
 def names_users(cell: str) -> bool:
-    return any(pattern.fullmatch(folded(cell)) for pattern in _USER_NAMES)
+    return any(re.fullmatch(pattern, folded(cell)) for pattern in _USER_NAMES)
 
 
 def is_header(cells: Sequence[str], index: UserIndex) -> bool:
@@ -37,12 +41,25 @@ def is_header(cells: Sequence[str], index: UserIndex) -> bool:
     return bool(names) and (has_more_names or index.find(names[0]) is None)
 
 
-def user_column(table: Table, taken: Sequence[int] = ()) -> int:
+def user_column(
+    table: Table, index: UserIndex, warnings: list[str], taken: Sequence[int] = ()
+) -> int:
+    """The column with the likeliest name, unless the network's users are in another."""
     places = [place for place in range(len(table.names)) if place not in taken]
-    for pattern in _USER_NAMES:
-        for place in places:
-            if pattern.fullmatch(folded(table.names[place])):
-                return place
+    if likely := [place for place in named(table.names, _USER_NAMES) if place not in taken]:
+        columns = {place: table.layout.column(place) for place in likely}
+        n_known = {
+            place: sum(index.find(cell) is not None for cell in cells)
+            for place, cells in columns.items()
+            if place == likely[0] or len(cells) < 3 or not counts_rows(cells)
+        }
+        place = next(at for at, count in n_known.items() if count * 3 >= max(n_known.values()))
+        if place != likely[0] and all(map(_SHORT_NUMBER.fullmatch, columns[place])):
+            warnings.append(  # Small numbers may be in the network by chance.
+                f"{table.name}: the network lacks the users in column {table.label(likely[0])}, "
+                f"so {table.label(place)} is read in its place."
+            )
+        return place
     filled = [place for place in places if table.layout.column(place)]
     # pandas puts the row's number first, in a column without a name.
     if len(filled) > 1 and table.layout.header and counts_rows(table.layout.column(filled[0])):
@@ -71,9 +88,10 @@ def named_column(table: Table, wanted: Sequence[str]) -> int | None:
 class OneKind:
     """Watches a column that should be the same in every row, such as a currency or a story."""
 
-    def __init__(self, table: Table, names: Sequence[str]) -> None:
+    def __init__(self, table: Table, places: Sequence[int]) -> None:
+        """The first of `places` is watched, if there is any."""
         self._table = table
-        self._place = next((i for i, name in enumerate(table.names) if folded(name) in names), None)
+        self._place = next(iter(places), None)
         self._first = ""
         self.difference = ""  # Where the column first differs, as a sentence.
 
