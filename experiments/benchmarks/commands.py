@@ -32,12 +32,12 @@ class Run(NamedTuple):
     peak: int
 
 
-def run(*words, cap=math.inf, **options):
-    """The process is killed if it holds more than `cap` bytes. `options` are those of `Popen`."""
+def run(*words, cap=math.inf):
+    """The process is killed if it holds more than `cap` bytes."""
     arguments = [sys.executable, "-c", WITH_COSTS, *map(str, words), "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     start = time.perf_counter()
-    with subprocess.Popen(arguments, **pipes, **options) as child:
+    with subprocess.Popen(arguments, **pipes) as child:
         process, ended = psutil.Process(child.pid), None
         while ended is None:
             # A limit on address space would also count the many pages that are never touched.

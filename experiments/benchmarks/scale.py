@@ -16,7 +16,6 @@ import yaml
 import rrsets
 from experiments.benchmarks.commands import run
 from experiments.benchmarks.generated import heavy_tailed_edges, write_edge_list
-from experiments.benchmarks.released import released_source
 from experiments.benchmarks.settings import floored, machine, parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
 
@@ -100,15 +99,14 @@ def parsed():
     add("only", nargs="*", metavar="CASE", help="a part of the names to run")
     add("--email", type=Path, help="SNAP's email-Eu-core.txt.gz, for two more cases")
     add("--files", type=Path, metavar="FOLDER", help="keep the generated files here, for reuse")
-    add("--released", action="store_true", help="time release 0.1.0 too, on a million users")
     add("--ten-million", action="store_true", help="run only ten million users, within 12 GiB")
     return parser.parse_args()
 
 
-def warm_up(folder, **release):
+def warm_up(folder):
     """So that no case pays for compiling. The two kinds of source take different kernels."""
     for seeds in (ANY, TOP):
-        run("solve", saved(folder, heavy_tailed(folder, 10**4, seeds)), **release)
+        run("solve", saved(folder, heavy_tailed(folder, 10**4, seeds)))
 
 
 def saved(folder, scenario):
@@ -125,12 +123,6 @@ def all_cases(folder, arguments):
             reading, solve = run("info", scenario), run("solve", scenario)
             rows.append(row_of(name, reading, solve))
             print(*rows[-1], sep=" | ", file=sys.stderr)
-            if arguments.released and name.startswith("1,000,000 users"):
-                with released_source() as release:
-                    warm_up(folder, **release)
-                    old = run("solve", saved(folder, make(folder)), **release)
-                rows.append(row_of("The same in release 0.1.0", None, old))
-                print(*rows[-1], sep=" | ", file=sys.stderr)
     print(f"One run each on {machine()}.", file=sys.stderr)
     return markdown_table(HEADER, rows)
 

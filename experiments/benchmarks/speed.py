@@ -2,8 +2,7 @@
 
 From the repository's root: python -m experiments.benchmarks.speed
 
-The contenders take turns in each round, and each keeps its best round. Release 0.1.0 is one of
-them: it is taken from the repository's history, and runs in a process of its own.
+The contenders take turns in each round, and each keeps its best round.
 """
 
 import array
@@ -23,21 +22,11 @@ import pynetim
 from cynetdiff.models import IndependentCascadeModel
 
 import rrsets
-from experiments.benchmarks.released import released_solver
 from experiments.benchmarks.settings import load_setting, machine, parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
-from rrsets._engine import Engine, Purpose, Streams
-from rrsets._engine.diffusion.layout import layout_for
-from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.rr import influence
-from rrsets._engine.rr.search import empty_search
-from rrsets._model.budget import Budget
-from rrsets._solvers.choosing_sample import draw_choosing_sample
-from rrsets._solvers.effort import Effort
 
 # Worlds in one timed call: rrsets gets ten times as many, so that the calls are about as long.
 PEER_WORLDS = {"higgs-10k-3": 10_000, "higgs-100k-3": 10_000, "hepph-3": 640}
-CLASSIC_SETS = 20_000
 
 
 def main():
@@ -53,9 +42,8 @@ def main():
 
     times = {}
     for name, problem in problems.items():
-        calls = forward_calls(name, problem) | solver_calls(problem) | sampler_calls(problem)
-        with released_solver(name, arguments.scenarios) as released:
-            times[name] = best_times(calls | {"0.1.0 on 2": (released, 1)}, arguments.rounds)
+        calls = forward_calls(name, problem) | solver_calls(problem)
+        times[name] = best_times(calls, arguments.rounds)
         times[name]["threads' gain"] = threads_gain(name, problem, 4 * arguments.rounds)
         print(name, times[name], file=sys.stderr)
     peers = ", ".join(f"{name} {version(name)}" for name in ("CyNetDiff", "PyNetIM"))
@@ -64,7 +52,6 @@ def main():
             times, without_avx512(sys.argv[1:]) if "AVX-512" in machine() else None
         ),
         "solve": solve_table(times),
-        "sets": sets_table(times),
         "start": start_times(arguments.rounds),
     }
     blocks["machine"] = (
@@ -136,39 +123,6 @@ def solver_calls(problem):
     }
 
 
-def sampler_calls(problem):
-    """Classic RR sets, from uniform roots with no competition, and the solver's labelled ones."""
-    instance = problem._instance
-    graph, theirs = instance.graph, pynetim_graph(instance.graph)
-    edges, search = layout_for(graph).inward(), empty_search(graph.n_users)
-    roots = np.random.default_rng(0).permutation(graph.n_users)
-
-    def classic():
-        hits, keys = np.zeros(graph.n_users, np.int64), Worlds(0, 0, 10 * CLASSIC_SETS).keys()
-        done = 0
-        while done < len(keys):
-            done += influence._count_hits(
-                edges, roots, done % len(roots), keys[done:], search, hits
-            )[0]
-
-    with Engine(instance) as engine:
-        stream, effort = Streams(0).of(Purpose.CHOOSE), Effort(0.01, graph.n_edges)
-        thinning = draw_choosing_sample(engine, stream, Budget(20), effort).thinning
-
-    def labelled():
-        with Engine(instance, workers=1) as engine:
-            return engine.sample(Worlds(0, 0, 1000), thinning, 2**31).n_sets
-
-    return {
-        "PyNetIM sets": (
-            partial(pynetim.utils.generate_rr_sets, theirs, CLASSIC_SETS),
-            CLASSIC_SETS,
-        ),
-        "classic sets": (classic, 10 * CLASSIC_SETS),
-        "labelled sets": (labelled, labelled()),
-    }
-
-
 def faster_peer(times):
     return min(times["CyNetDiff"], times["PyNetIM"])
 
@@ -218,25 +172,13 @@ def solve_table(times):
             f"{own['solve on 2']:.2f}",
             f"{own['solve'] / own['solve on 2']:.2f}×",
             f"**{round(own['solve on 2'] / faster_peer(own), -2):,.0f}**",
-            f"{round(own['0.1.0 on 2'] / faster_peer(own), -2):,.0f}",
             f"{round(own['ratio 0.9 on 2'] / faster_peer(own), -2):,.0f}",
         ]
         for name, own in times.items()
     ]
     header = ["Setting", "One thread, s", "Two threads, s", "Speed-up"]
-    header += ["Peer simulations in that time", "For release 0.1.0", "For `ratio=0.9`"]
+    header += ["Peer simulations in that time", "For `ratio=0.9`"]
     return markdown_table(header, rows)
-
-
-def sets_table(times):
-    kinds = ("PyNetIM sets", "classic sets", "labelled sets")
-    rows = [
-        [f"`{name}`", *(f"{round(1 / own[kind], -3):,.0f}" for kind in kinds)]
-        for name, own in times.items()
-    ]
-    return markdown_table(
-        ["Setting", "PyNetIM, classic", "rrsets, classic", "rrsets, labelled"], rows
-    )
 
 
 def start_times(rounds):
