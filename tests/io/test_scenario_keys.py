@@ -69,6 +69,8 @@ def test_a_past_may_be_empty(load, write, content):
         'Account,Followers,Fee\nhub,9,"$1,200.00"\nc,8,$2.50\n',
         "user;price\nhub;1.200,00\u00a0€\nc;2,50 €\n".encode("cp1252"),
         "hub 1200\nc 2.5\n",
+        "user_id,handle,cost\n8812345,hub,1200\n9912345,c,2.5\n",
+        '[{"user": "hub", "cost": 1200}, {"user": "c", "cost": 2.5}]',
         "user,followers,Cost (USD)\nhub,9,1200 USD\nc,8,USD 2.5\n",
         "user,cost_center,fee_brl,currency\nhub,9,R$ 1200,BRL\nc,8,R$2.50,brl\n",
         workbook(Fees=[["user", "cost"], ["hub", 1200], ["c", 2.5]]),
@@ -94,12 +96,37 @@ def test_the_past_from_the_rows_of_a_log(load, write):
 
 
 @pytest.mark.parametrize(
+    "table",
+    [
+        "id,conversation_id,author_id\n901,901,c\n902,902,d",
+        "name,author,url\nt3_x,c,https://example.org/posts/x\nt3_y,d,https://example.org/posts/y",
+        "user_id,screen_name,link\n8812345,c,example.org\n9912345,d,example.org",
+        "author,reposted_by\na,c\na,d",
+    ],
+)
+def test_the_past_from_an_export_of_posts(load, write, table):
+    write(table, "t.csv")
+    scenario = load("past: {hoax: {path: t.csv}}")
+    assert (scenario.problem.past, scenario.warnings) == ({"hoax": ["c", "d"]}, ())
+
+
+@pytest.mark.parametrize("table", ["c\nzed\nd", "user,time\nzed,1\nc,2\nd,3"])
+def test_the_past_leaves_out_those_outside_the_network(load, write, table):
+    write(table, "t.csv")
+    scenario = load("past: {hoax: {path: t.csv}}")
+    assert scenario.problem.past == {"hoax": ["c", "d"]}
+    assert "line 2: there is no user 'zed'" in scenario.warnings[0]
+
+
+@pytest.mark.parametrize(
     ("text", "table", "doubt"),
     [
         ("costs: t.csv", "user,chance\nhub,0.5", "no column 'cost', so 'chance'"),
         ("chances: {new: t.csv}", "user,refusal\nhub,0.5", "no column 'chance', so 'refusal'"),
         ("chances: {new: t.csv}", "user,cascade,p\nc,new,1\na,hoax,1", "line 3: column cascade"),
         ("past: {hoax: {path: t.csv}}", "story,user\nx,c\ny,d", "line 3: column story holds 'y'"),
+        ("past: {hoax: {path: t.csv}}", "user,link\nc,x.org\nd,y.org", "column link holds 'y.org'"),
+        ("past: {hoax: {path: t.csv}}", "user,hashtag\nc,#x\nd,#y", "column hashtag holds '#y'"),
     ],
 )
 def test_a_table_of_something_else_is_doubted(load, write, text, table, doubt):

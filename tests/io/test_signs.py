@@ -166,3 +166,15 @@ def test_exports_as_analysts_have_them(capsys):
                 row["users"],
                 row["edges"],
             ]
+
+
+def test_a_warning_cuts_a_long_cell_short(read):
+    lines = (f"{user}\t" + ",".join(f"{k}:1" for k in range(user, 900)) for user in range(30))
+    warnings = read("\n".join(lines)).warnings
+    assert warnings
+    assert all(len(warning.rpartition("edges.txt")[2]) < 400 for warning in warnings)
+
+
+def test_a_mistyped_direction_is_quoted(read):
+    network = read("Source,Target,Type\na,b,Undirected\nb,c,Undirceted\nc,d,Directed\n")
+    assert "'Undirceted'" in network.warnings[0]

@@ -18,7 +18,8 @@ EMPTY = pa.scalar("", TEXT)
 NO_REFERENCE = ("na", "n/a", "#n/a", "<na>", "nan", "none", "null", "\\n", "root", "-", "-1", "0")
 
 _WHOLE_FLOAT = r"^(-?\d{1,15})\.0$"
-_LONG_FLOAT = r"^(\d{16,}\.0|\d\.\d{13,}[eE]\+(1[5-9]))$"
+_LONG_FLOAT = r"^(\d{16,}\.0|\d(\.\d+)?e\+1[5-9]|\d\.\d{13,}E\+1[5-9])$"
+_LONG_ID = r"^\d{16,20}$"
 _QUOTED = r"""(?:'[^']*'|"[^"]*")"""
 # As Python, NumPy, JSON and R write a list of texts.
 _LIST = rf"^((\[|c\()\s*({_QUOTED}[,\s]*)*[\])]|character\(0\))$"
@@ -95,21 +96,28 @@ def without_floats(cells: pa.Array, ids: pa.Array) -> tuple[pa.Array, list[str]]
     >>> without_floats(pa.array(["7.0", "1350000000000000000.0"], TEXT), ids)[0].to_pylist()
     ['7', '1350000000000000001']
     """
-    if (
-        not pc.any(pc.match_substring(cells, ".")).as_py()
-        or pc.any(pc.ends_with(ids, ".0")).as_py()
-    ):
-        return cells, []
-    cells = pc.replace_substring_regex(cells, _WHOLE_FLOAT, r"\1")
-    floats = _distinct_matches(cells, _LONG_FLOAT)
+    has_points = _matching(cells, r"\.|e\+").any() and not pc.any(pc.ends_with(ids, ".0")).as_py()
+    if has_points:
+        cells = pc.replace_substring_regex(cells, _WHOLE_FLOAT, r"\1")
+        floats = _distinct_matches(cells, _LONG_FLOAT)
+    else:  # Written out in full, floats show only in that no cell has more digits than they keep.
+        floats = _distinct_matches(cells.filter(~among(cells, ids)), _LONG_ID)
+        if not all(int(text) in _roundings(text) for text in floats):
+            floats = []
     exact = defaultdict(list)
-    for text in _distinct_matches(ids, r"^\d{16,20}$") if floats else ():
-        exact[float(text)].append(text)
-    lost = [text for text in floats if len(exact[float(text)]) != 1]
-    digits = {text: f"{float(text):.0f}" for text in lost}
-    return replaced(
-        cells, {text: digits.get(text) or exact[float(text)][0] for text in floats}
-    ), lost
+    for text in _distinct_matches(ids, _LONG_ID) if floats else ():
+        for rounded in {*map(float, _roundings(text))}:
+            exact[rounded].append(text)
+    new = {text: found[0] for text in floats if len(found := exact[float(text)]) == 1}
+    # A float with few digits stays as it is, and is refused later as a rounded id.
+    lost = [text for text in floats if has_points and text not in new and len(text) > 17]
+    return replaced(cells, new | {text: f"{float(text):.0f}" for text in lost}), lost
+
+
+def _roundings(digits: str) -> tuple[int, int, int]:
+    """What is left of an id in a float, in R's 15 digits, and in Excel's, which cuts it off."""
+    whole, n_lost = int(digits), len(digits) - 15
+    return int(float(whole)), round(whole, -n_lost), whole - whole % 10**n_lost
 
 
 def references(cells: pa.Array, ids: pa.Array) -> pa.Array:

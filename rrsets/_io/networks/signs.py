@@ -42,7 +42,7 @@ _LIKELY_PLACEHOLDERS = [
     ),
 ]
 _BRACKETED_LIST = re.compile(r"""c?[\[({]\s*(['"].*|.*,.*)?[\])}]|character\(0\)""", re.DOTALL)
-_WEIGHTED_LIST = re.compile(r"[^:]+:\d*\.\d+[ ,;|].+")
+_WEIGHTED_LIST = re.compile(r"[^:]+:\d*\.\d+[ ,;|].+|(\w+:\d+[ ,;|]+){2}\w+:\d.*")
 _WITH_WEIGHT = re.compile(r"(.+):(\d*[.,]?\d+([eE]-?\d+)?)")
 
 

@@ -1,0 +1,387 @@
+"""One invented log, written as analysts' tools write it. Each export must give its shares back."""
+
+import json
+import random
+import re
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+import openpyxl
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import rrsets
+from rrsets._io.logs.read import LogOptions, read_log
+
+HANDLES = [first + last for first in ("a", "be", "ka", "mi", "so") for last in "dinr"]
+START = datetime(2023, 5, 14, 21, 30, tzinfo=UTC)
+
+
+class Share(NamedTuple):
+    post: int
+    root: "Share | None"
+    source: "Share | None"
+    user: str
+    time: datetime
+
+    @property
+    def story(self):
+        return (self.root or self).post
+
+    @property
+    def parent(self):
+        return self.source.user if self.source else ""
+
+
+def invented(seed=0, n_stories=12, largest=7):
+    rng, shares = random.Random(seed), []
+    for story in range(n_stories):
+        rows, time = [], START + timedelta(hours=5 * story)
+        for user in rng.sample(HANDLES, rng.randint(1, largest)):
+            post = rng.randrange(10**18, 2 * 10**18)
+            rows.append(
+                Share(post, *((rows[0], rng.choice(rows)) if rows else [None] * 2), user, time)
+            )
+            time += timedelta(seconds=rng.randint(60, 2000))
+        shares += rows
+    return shares
+
+
+SHARES = invented()
+
+
+def number(handle):
+    return str(1_400_000_000_000_000_001 + 7_654_321 * HANDLES.index(handle)) if handle else ""
+
+
+def table(shares=SHARES, **columns):
+    """A column is the name of a share's field, or a function of the share."""
+    return pd.DataFrame(
+        {
+            name: [getattr(share, how) if isinstance(how, str) else how(share) for share in shares]
+            for name, how in columns.items()
+        }
+    )
+
+
+def plain(shares=SHARES, **changes):
+    columns = {"story": "story", "user": "user", "time": "time", "parent": "parent"} | changes
+    return table(shares, **{name: how for name, how in columns.items() if how})
+
+
+def if_reshare(how, otherwise=""):
+    return lambda share: str(how(share)) if share.root else otherwise
+
+
+@pytest.fixture
+def log_of(write):
+    def read(content, known=(), **options):
+        text = content if isinstance(content, str) else content.to_csv(index=False)
+        return read_log(write(text, "log.csv"), LogOptions.of(**options), known)
+
+    return read
+
+
+def assert_holds(log, shares=SHARES, *, name=str, parents=True, warning=None):
+    """The same stories of the same users and parents, equally far apart, and no other warning."""
+    ids = [*log.ids.to_pylist(), ""]
+    seconds = (log.rows.times - log.rows.times.min()) * log.seconds
+    start = min(share.time for share in shares)
+    read, wanted = {}, {}
+    for story, user, time, parent in zip(
+        log.rows.stories, log.rows.users, seconds, log.rows.parents, strict=True
+    ):
+        read.setdefault(story, []).append((round(time), ids[user], ids[parent]))
+    for share in shares:
+        row = (share.time - start).total_seconds(), name(share.user), name(share.parent) * parents
+        wanted.setdefault(share.story, []).append(row)
+    assert sorted(map(sorted, read.values())) == sorted(map(sorted, wanted.values()))
+    if warning:
+        assert_warns(log, warning)
+    else:
+        assert log.warnings == ()
+
+
+def assert_warns(log, pattern):
+    (warning,) = log.warnings
+    assert re.search(pattern, warning)
+    assert len(warning.rpartition("log.csv")[2]) < 320
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_clean_log_gets_no_warning(log_of, seed):
+    shares = invented(seed, n_stories=[3, 8, 30, 100][seed % 4], largest=[3, 5, 9][seed % 3])
+    assert_holds(log_of(plain(shares, id="post", lang=lambda _: "en")), shares)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("referenced_tweets.retweeted.id", "retweeted_id", "retweet_id", "retweet_status_id"),
+        *("retweeted_status.id_str", "reblog.id", "retweetedTweet.id", "retweet_tweetid"),
+    ],
+)
+@pytest.mark.parametrize("has_originals", [True, False])
+def test_a_retweet_belongs_to_the_story_of_its_original(log_of, name, has_originals):
+    shares = [share for share in SHARES if has_originals or share.root]
+    columns = {"id": "post", "conversation_id": "post", name: if_reshare(lambda s: s.story)}
+    export = table(shares, **columns, author_id=lambda s: number(s.user), created_at="time")
+    assert_holds(log_of(export), shares, name=number, parents=False)
+
+
+@pytest.mark.parametrize("none", ["", "NA"])
+@pytest.mark.parametrize("options", [{}, {"story": "repost_id"}])
+def test_an_original_is_its_own_story_and_a_reshare_may_be_reshared(log_of, none, options):
+    reposted = if_reshare(lambda share: share.source.post, none)
+    export = table(message_id="post", username="user", repost_id=reposted, timestamp="time")
+    assert_holds(log_of(export, **options), parents=False)
+
+
+def test_stories_that_never_repeat_are_doubted(log_of):
+    export = table(tweet_id="post", user="user", time="time", narrative="story")
+    assert_warns(log_of(export), "only one row.*option story.*narrative")
+
+
+@pytest.mark.parametrize("name", ["reposted_by", "reposter_handle", "boosted_by", "shared_by"])
+@pytest.mark.parametrize("author", ["author", "handle", "username"])
+@pytest.mark.parametrize("sharer", ["user", if_reshare(lambda share: share.user)])
+def test_the_user_is_who_reshared_and_not_the_author(log_of, name, author, sharer):
+    columns = {author: lambda share: (share.root or share).user, name: sharer}
+    assert_holds(log_of(table(post_uri="story", **columns, time="time")), parents=False)
+
+
+def test_stories_of_one_user_each_are_doubted(log_of):
+    export = table(url="story", author=lambda s: (s.root or s).user, booster="user", time="time")
+    assert_warns(log_of(export), "same user.*option user.*booster")
+
+
+@pytest.mark.parametrize("marker", ["[deleted]", "[removed]", "None"])
+def test_deleted_accounts_are_doubted_and_can_be_left_out(log_of, marker):
+    def masked(user):
+        return marker if user in ("ben", "kai") else user
+
+    export = plain(user=lambda s: masked(s.user), parent=lambda s: masked(s.parent))
+    assert_warns(log_of(export), re.escape(marker) + ".*missing")
+    kept = [
+        share._replace(source=None) if masked(share.parent) == marker else share
+        for share in SHARES
+        if masked(share.user) != marker
+    ]
+    log = log_of(export, missing=[marker], skip_incomplete=True)
+    assert_holds(log, kept, warning=f"leaves out {len(SHARES) - len(kept)} incomplete")
+
+
+@pytest.mark.parametrize("marker", ["NA", "nan", "NULL", "None", "\\N"])
+def test_a_marker_as_a_story_is_doubted(log_of, marker):
+    export = plain(story=lambda s: marker if s.user < "d" else s.story, parent=None)
+    assert_warns(log_of(export), re.escape(repr(marker)) + " is read as one story")
+
+
+def test_parents_that_are_all_the_first_poster_are_doubted(log_of):
+    assert_warns(log_of(plain(parent=if_reshare(lambda s: s.root.user))), "first poster")
+
+
+@pytest.mark.parametrize("name", [str, number])
+def test_the_users_are_spelled_as_the_parents_are(log_of, name):
+    export = table(
+        story="story",
+        time="time",
+        user_id=lambda share: number(share.user),
+        user_screen_name="user",
+        retweeted_user=lambda share: name(share.parent),
+    )
+    assert_holds(log_of(export), name=name)
+    assert_holds(log_of(export, known=HANDLES))
+    assert_holds(log_of(export, known=[*map(number, HANDLES)]), name=number)
+
+
+@pytest.mark.parametrize("style", ["{!r}", "{:.1f}", "{:.0f}", "{:.15g}"])
+def test_parents_that_became_floats_are_found_again(log_of, style):
+    floats = if_reshare(lambda share: style.format(float(number(share.parent))))
+    assert_holds(log_of(plain(user=lambda s: number(s.user), parent=floats)), name=number)
+
+
+def test_parents_that_a_spreadsheet_cut_to_15_digits_are_found_again(log_of):
+    cut = if_reshare(lambda share: number(share.parent)[:15] + "0000")
+    assert_holds(log_of(plain(user=lambda s: number(s.user), parent=cut)), name=number)
+
+
+def test_an_exact_parent_is_not_taken_for_a_user_with_a_near_id(log_of):
+    rows = ["s,1400000000000000001,1,1400000000000000000", "t,7,2,1500000000000000003"]
+    assert len(log_of("\n".join(["story,user,time,parent", *rows])).ids) == 4
+
+
+def test_a_float_that_fits_two_users_is_doubted(log_of):
+    rows = ["s,1400000000000000001,1,", "s,1400000000000000002,2,", "s,7,3,1.4000000000000000e+18"]
+    assert_warns(log_of("\n".join(["story,user,time,parent", *rows])), "lost their last digits")
+
+
+@pytest.mark.parametrize(
+    "spell", [str, json.dumps, " ".join, "|".join, ", ".join, lambda tags: f"{{{','.join(tags)}}}"]
+)
+def test_a_row_is_a_share_of_each_hashtag_that_it_lists(log_of, spell):
+    def tags(share):
+        return spell([f"#t{share.story}", *["#extra"] * (share.user < "f")])
+
+    root = Share(0, None, None, "", START)
+    extra = [share._replace(root=root) for share in SHARES if share.user < "f"]
+    export = table(hashtags=tags, user="user", time="time")
+    assert_holds(log_of(export), SHARES + extra, parents=False)
+
+
+@pytest.mark.parametrize("between", [" ", "|", ",", ";"])
+def test_links_in_one_cell_are_doubted(log_of, between):
+    def links(share):
+        return between.join(
+            f"https://example.org/{s.story}" for s in [share, *SHARES[: share.user < "d"]]
+        )
+
+    assert_warns(log_of(table(urls=links, user="user", time="time")), "seems to list several")
+
+
+@pytest.mark.parametrize(("name", "mark"), [("hashtag", ""), ("hashtag", "#"), ("story", "#")])
+def test_hashtags_have_no_letter_case(log_of, name, mark):
+    columns = {name: lambda share: f"{mark}{'ÉTÉ' if share.root else 'Été'}{share.story}"}
+    assert_holds(log_of(plain(**{"story": None} | columns)))
+
+
+def test_other_stories_that_differ_only_in_case_are_doubted(log_of):
+    export = plain(story=lambda share: f"{'hoax' if share.root else 'Hoax'}{share.story}")
+    assert_warns(log_of(export), "(?i)'hoax.*'hoax.*two stories")
+
+
+@pytest.mark.parametrize("name", ["parent_id", "in_reply_to_status_id", "in_reply_to_id"])
+def test_a_parent_that_is_a_post_is_traced_to_its_author(log_of, name):
+    columns = {name: if_reshare(lambda share: share.source.post)}
+    assert_holds(log_of(table(id="post", thread="story", author="user", time="time", **columns)))
+
+
+def test_comments_whose_submissions_are_not_in_the_dump(log_of):
+    comments = [share for share in SHARES if share.root]
+    export = table(
+        comments,
+        id=lambda share: f"{share.post:x}",
+        link_id=lambda share: f"t3_{share.story:x}",
+        parent_id=lambda share: f"t{1 if share.source.root else 3}_{share.source.post:x}",
+        author="user",
+        created_utc=lambda share: share.time.timestamp(),
+    )
+    wanted = [share if share.source.root else share._replace(source=None) for share in comments]
+    assert_holds(log_of(export), wanted, warning="'t3_.*not in column id")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        lambda rows: " ".join(f"{number(s.user)},{s.time.timestamp()}" for s in rows),
+        lambda rows: f"{rows[0].story} " + " ".join(f"{s.user} {s.time:%H%M}" for s in rows),
+        lambda rows: (
+            f"{rows[0].story};" + ",".join(f"{number(s.user)},{s.time:%H%M}" for s in rows)
+        ),
+        lambda rows: (
+            f"{rows[0].story}\t{rows[0].user}\t99\t{len(rows)}\t"
+            + " ".join(f"{s.parent}/{s.user}:{s.time:%H%M}".lstrip("/") for s in rows)
+        ),
+    ],
+)
+def test_a_whole_story_on_each_line_is_refused(log_of, line):
+    stories = [[s for s in SHARES if s.story == first.post] for first in SHARES if not first.root]
+    with pytest.raises(rrsets.RRSetsError, match="a whole story on each line"):
+        log_of("\n".join(map(line, stories)))
+
+
+def test_two_columns_of_one_name_must_agree(log_of):
+    export = plain(user=None, author_id="user", **{"author.id": "user"})
+    assert_holds(log_of(export))
+    with pytest.raises(rrsets.RRSetsError, match=r"two columns.*differ"):
+        log_of(export.assign(**{"author.id": HANDLES[0]}))
+
+
+@pytest.mark.parametrize(("zone", "hours"), [("BRT", -3), ("WIB", 7), ("SAST", 2), ("IST", 1)])
+def test_times_in_a_named_zone(log_of, zone, hours):
+    export = plain(time=lambda share: f"{share.time + timedelta(hours=hours):%F %T} {zone}")
+    assert_holds(log_of(export))
+
+
+def test_a_long_post_in_an_unused_column(log_of):
+    post = "\n".join(f'Point {k}, as "they" say, is false.' for k in range(900))
+    assert_holds(log_of(plain(body=lambda share: post if share is SHARES[3] else "Look")))
+
+
+def test_a_header_of_unknown_names_is_no_share(log_of):
+    export = table(beitrag="story", wer="user", wann="time")
+    with pytest.raises(rrsets.RRSetsError, match=r"no column for.*beitrag, wer, wann"):
+        log_of(export)
+    assert_holds(log_of(export, story="beitrag", user="wer", time="wann"), parents=False)
+
+
+POSTS = [
+    {"url": str(s.story), "user": {"name": s.user}, "time": s.time.isoformat(), "via": s.parent}
+    for s in SHARES
+]
+PAGES = [{"data": POSTS[at : at + 9], "meta": {"next": at}} for at in range(0, len(POSTS), 9)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(POSTS),
+        json.dumps(POSTS, indent=2),
+        json.dumps({"cursor": "x", "posts": POSTS}, indent=1),
+        json.dumps(PAGES),
+        "\n".join(map(json.dumps, [*PAGES, {"meta": {"result_count": 0}}])),
+        "\n".join(json.dumps(page["data"]) for page in PAGES),
+    ],
+    ids=["array", "indented", "wrapped", "array of pages", "pages", "arrays"],
+)
+def test_posts_in_json_lists(log_of, text):
+    assert_holds(log_of(text))
+
+
+def test_pages_that_are_not_recognised_are_named(log_of):
+    with pytest.raises(rrsets.RRSetsError, match=r"data holds lists.*flatten"):
+        log_of("\n".join(map(json.dumps, [{"meta": {"result_count": 0}}, *PAGES])))
+
+
+def serial(share):
+    return (share.time - datetime(1899, 12, 30, tzinfo=UTC)) / timedelta(days=1)
+
+
+def test_serial_dates(log_of):
+    assert_holds(log_of(plain(time=serial)), warning="serial date, 2023-05-14 21:30:00")
+    apart = plain(date=lambda share: int(serial(share)), time=lambda share: serial(share) % 1)
+    assert_holds(log_of(apart), warning="serial date, 2023-05-14 21:30:00")
+
+
+def test_a_workbook_with_the_date_beside_the_time_of_day(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Date", "Time", "Story", "User", "Parent"])
+    for s in SHARES:
+        book.active.append([s.time.date(), s.time.time(), f"s{s.story}", s.user, s.parent])
+    book.save(tmp_path / "log.xlsx")
+    assert_holds(read_log(tmp_path / "log.xlsx", LogOptions()))
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_durations_keep_their_unit(log_of, tmp_path, unit):
+    export = plain(time=lambda share: share.time - START).astype({"time": f"timedelta64[{unit}]"})
+    export.to_parquet(tmp_path / "log.parquet")
+    assert_holds(read_log(tmp_path / "log.parquet", LogOptions()))
+    assert_holds(read_log(export, LogOptions()))
+    assert_holds(log_of(export))
+
+
+@pytest.mark.parametrize("kind", [pa.string_view(), pa.large_string(), pa.binary_view()])
+def test_every_type_of_text_in_a_long_table(tmp_path, kind):
+    shares = invented(n_stories=200)
+    export = pa.Table.from_pandas(plain(shares))
+    for place in (1, 3):
+        export = export.set_column(place, export.field(place).name, export[place].cast(kind))
+    assert_holds(read_log(export, LogOptions()), shares)
+    try:
+        pq.write_table(export, tmp_path / "log.parquet")
+    except pa.ArrowNotImplementedError:
+        pytest.skip("This version of Arrow cannot write the type.")
+    assert_holds(read_log(tmp_path / "log.parquet", LogOptions()), shares)
