@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsets._fit.cases import Edges, Evidence, list_cases
+from rrsets._fit.cases import Edges, Evidence
 from rrsets._fit.em import Fitted
+from rrsets._fit.failures import GROUP_STARTS, LEAST_MISS, sum_failures
 from rrsets._fit.shares import Shares
 from rrsets._fit.shrinkage import HIGHEST, LOWEST
 from rrsets._fit.verdict import Verdict, verdict_of
@@ -16,9 +17,6 @@ from rrsets._model.results import Estimate
 MODELS = ("fitted", "constant", "weighted_cascade")
 # Each model is scored with whichever of these chances to share for some other reason suits it.
 OUTSIDE_RATES = (0.0, 0.001, 0.003, 0.006, 0.01)
-# Cases are grouped by their predicted chance, three groups to a power of ten.
-_GROUP_STARTS = np.append(0, 10 ** np.arange(-4, -0.1, 1 / 3))
-_LEAST_MISS = 1e-12  # A sure edge that fails would cost an infinite loss.
 _FEWEST_EXPECTED_IN_A_GROUP = 5
 # Student's 97.5% points for 1 to 4 degrees of freedom. Beyond them a series is exact enough.
 _T_POINTS = (12.706, 4.303, 3.182, 2.776)
@@ -87,26 +85,28 @@ class Backtest:
 class _Totals:
     """Sums for each later story, since the cases of one story are far from independent."""
 
-    def __init__(self, edges: Edges, later: Shares, probabilities: Floats) -> None:
+    def __init__(
+        self, edges: Edges, later: Shares, evidence: Evidence, probabilities: Floats
+    ) -> None:
         """`probabilities` has a column for each model."""
-        n = later.n_stories
+        n, stories = later.n_stories, evidence.stories
+        log_misses = np.log(np.maximum(1 - probabilities, LEAST_MISS))
+        failed = sum_failures(edges, later, log_misses)
+        sums = np.add.reduceat(log_misses[evidence.edges], evidence.starts[:-1]).T
+        sums = np.maximum(sums, np.log(LEAST_MISS))
+        chances = -np.expm1(sums[0])
+        cells = (np.searchsorted(GROUP_STARTS, chances, side="right") - 1) * n + stories
+        self.shared, expected = (
+            np.bincount(cells, amounts, failed.cases.size).reshape(-1, n)
+            for amounts in (None, chances)
+        )
+        self.cases, self.predicted = failed.cases.T + self.shared, failed.predicted.T + expected
         self.losses = np.zeros((len(MODELS), len(OUTSIDE_RATES), n))
-        self.cases, self.predicted, self.shared = np.zeros((3, len(_GROUP_STARTS), n))
-        log_misses = np.log(np.maximum(1 - probabilities, _LEAST_MISS))
-        for stories, shared, sums in list_cases(edges, later, log_misses):
-            sums = np.maximum(sums, np.log(_LEAST_MISS))
-            chances = -np.expm1(sums[0])
-            cells = (np.searchsorted(_GROUP_STARTS, chances, side="right") - 1) * n + stories
-            for total, amounts in (
-                (self.cases, None),
-                (self.predicted, chances),
-                (self.shared, shared),
-            ):
-                total += np.bincount(cells, amounts, total.size).reshape(total.shape)
-            for model, rate in np.ndindex(self.losses.shape[:2]):
-                likelihoods = sums[model] + np.log1p(-OUTSIDE_RATES[rate])
-                likelihoods[shared] = np.log(-np.expm1(likelihoods[shared]))
-                self.losses[model, rate] -= np.bincount(stories, likelihoods, n)
+        n_failed = failed.cases.sum(axis=1)
+        for model, rate in np.ndindex(self.losses.shape[:2]):
+            outside = np.log1p(-OUTSIDE_RATES[rate])
+            of_shares = np.bincount(stories, np.log(-np.expm1(sums[model] + outside)), n)
+            self.losses[model, rate] -= of_shares + failed.log_misses[:, model] + n_failed * outside
 
     def least_losses(self) -> dict[str, Floats]:
         return {
@@ -138,7 +138,7 @@ def backtest(
     edges, constant = fitted.edges, best_constant(fitted.evidence)
     weighted_cascade = 1 / edges.in_degrees()[edges.targets]
     models = [fitted.probabilities, np.full(len(edges.targets), constant), weighted_cascade]
-    totals = _Totals(edges.counting_all(), later, np.column_stack(models))
+    totals = _Totals(edges, later, evidence, np.column_stack(models))
     losses, cases, shared = totals.least_losses(), totals.cases.sum(0), totals.shared.sum(0)
     explained, reshares = (
         np.bincount(later.stories(), flags)

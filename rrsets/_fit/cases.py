@@ -1,8 +1,11 @@
-"""Walks the out-edges of everyone who shared, to find what each story says about each edge.
+"""Finds what each story says about each edge.
 
 A case is a story and a user, where an in-neighbour of the user shared the story first. If the user
 never shared it, the edge from that neighbour is a failure. If they did, it is a link: one of the
 ways by which the story may have come.
+
+Only the edges among a story's own users are visited. An edge's failures are the stories that its
+sender shared, less those that its receiver shared too.
 """
 
 from collections.abc import Iterator
@@ -12,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._fit.shares import NOBODY, Shares
+from rrsets._fit.shares import NOBODY, Shares, pair_keys
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.graph import Graph
@@ -20,10 +23,14 @@ from rrsets._model.merging import merge_rows
 
 # About this many edges are walked in one call, which lets Ctrl-C in and bounds the buffers.
 _EDGES_IN_A_CALL = 2**20
+_EDGES_FOR_A_SEARCH = 8  # A binary search in a row costs about as much as walking this many.
 
 
 class Edges(NamedTuple):
-    """A graph's compressed rows, and the first story that counts as a trial of each edge."""
+    """A graph's compressed rows, and the first story that counts as a trial of each edge.
+
+    The targets in a row are sorted.
+    """
 
     starts: Ints
     targets: Ints
@@ -82,16 +89,9 @@ class Evidence:
     waits: Floats  # From the sender's share to the receiver's, or NaN.
     is_parent: Flags
     has_parent: Flags  # For each case. The parent need not be among its links.
+    stories: Ints  # For each case.
     is_explained: Flags  # For each share: whether it came along one of the edges.
     outside_rate: float  # The chance that a user reshares a story by some other way.
-
-
-class Cases(NamedTuple):
-    """Some cases, each with the sum of some weights over its edges."""
-
-    stories: Ints
-    shared: Flags
-    sums: Floats  # A row for each kind of weight.
 
 
 def gather(edges: Edges, shares: Shares, one_in: int = 1) -> Evidence:
@@ -99,10 +99,12 @@ def gather(edges: Edges, shares: Shares, one_in: int = 1) -> Evidence:
     if one_in > 1:
         counted_from = np.where(edges.targets % one_in, shares.n_stories, edges.counted_from)
         edges = edges._replace(counted_from=counted_from)
-    failures = np.zeros(len(edges.targets), np.int32)
+    failures = _stories_of_senders(edges, shares)
     places = np.full(edges.n_users, NOBODY, np.int64)
     parts = []
-    for first, end, most in _blocks(edges, shares):
+    sizes = np.diff(shares.starts)
+    most_links = np.minimum(np.diff(edges.starts)[shares.users], np.repeat(sizes, sizes))
+    for first, end, most in blocks(np.add.reduceat(most_links, shares.starts[:-1])):
         links = np.empty((most, 3), np.int64)
         links = links[: _find_links(edges, shares, first, end, places, failures, links)]
         parts.append(links[np.argsort(links[:, 0], kind="stable")])
@@ -122,29 +124,28 @@ def gather(edges: Edges, shares: Shares, one_in: int = 1) -> Evidence:
         waits=waits,
         is_parent=is_parent,
         has_parent=parents[firsts] != NOBODY,
+        stories=shares.stories()[receivers[firsts]],
         is_explained=is_explained,
         outside_rate=one_in * float(is_outside.sum()) / (shares.n_stories * edges.n_users),
     )
 
 
-def list_cases(edges: Edges, shares: Shares, weights: Floats) -> Iterator[Cases]:
-    """Every case, a block of stories at a time. `weights` has a row for each edge."""
-    places, slots = np.full((2, edges.n_users), NOBODY, np.int64)
-    for first, end, most in _blocks(edges, shares):
-        cases = Cases(
-            np.empty(most, np.int32), np.empty(most, bool), np.zeros((weights.shape[1], most))
-        )
-        n = _sum_over_cases(edges, shares, first, end, places, slots, weights, cases)
-        slots.fill(NOBODY)
-        yield Cases(cases.stories[:n], cases.shared[:n], cases.sums[:, :n])
+def blocks(work: Ints) -> Iterator[tuple[int, int, int]]:
+    """Ranges of stories for one call of a kernel, each with the sum of their `work` in edges."""
+    done = np.append(0, np.cumsum(work))
+    firsts = np.flatnonzero(np.diff(done[:-1] // _EDGES_IN_A_CALL, prepend=-1))
+    for first, end in pairwise([*firsts.tolist(), len(work)]):
+        yield first, end, int(done[end] - done[first])
 
 
-def _blocks(edges: Edges, shares: Shares) -> Iterator[tuple[int, int, int]]:
-    """Ranges of stories, each with the number of edges that leave its shares."""
-    walked = np.append(0, np.cumsum(np.diff(edges.starts)[shares.users]))[shares.starts]
-    firsts = np.flatnonzero(np.diff(walked[:-1] // _EDGES_IN_A_CALL, prepend=-1))
-    for first, end in pairwise([*firsts.tolist(), shares.n_stories]):
-        yield first, end, int(walked[end] - walked[first])
+def _stories_of_senders(edges: Edges, shares: Shares) -> Ints:
+    """For each edge, how many of the stories that count for it were shared by its sender."""
+    sources, counts = edges.sources(), np.bincount(shares.users, minlength=edges.n_users)
+    if not edges.counted_from.any():
+        return counts.astype(np.int32)[sources]
+    by_user = np.sort(pair_keys(shares.users, shares.stories()))
+    firsts = np.searchsorted(by_user, pair_keys(sources, edges.counted_from))
+    return np.asarray(np.cumsum(counts)[sources] - firsts, np.int32)
 
 
 @helper
@@ -160,56 +161,45 @@ def _came_first(shares: Shares, sender: int, receiver: int) -> bool:
     return bool(is_earlier or shares.parents[receiver] == shares.users[sender])
 
 
+@helper
+def _edge_between(edges: Edges, source: int, target: int) -> int:
+    """The edge's number, or NOBODY. `source` has at least one edge."""
+    low, high = edges.starts[source], edges.starts[source + 1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if edges.targets[middle] < target else (low, middle)
+    return int(low) if edges.targets[low] == target else NOBODY
+
+
 @kernel
 def _find_links(
     edges: Edges, shares: Shares, first: int, end: int, places: Ints, failures: Ints, links: Ints
 ) -> int:
-    """Count the failures, and list each link as the receiver's share, the sender's and the edge."""
+    """List each link as the receiver's share, the sender's and the edge.
+
+    Each edge between two users of a story is taken off `failures`.
+    """
     n_links = 0
     for story in range(first, end):
         _mark(shares, story, places, True)
-        for sender in range(shares.starts[story], shares.starts[story + 1]):
+        start, size = shares.starts[story], shares.starts[story + 1] - shares.starts[story]
+        for sender in range(start, start + size):
             user = shares.users[sender]
-            for edge in range(edges.starts[user], edges.starts[user + 1]):
-                if story < edges.counted_from[edge]:
+            degree = edges.starts[user + 1] - edges.starts[user]
+            # Where a sender has far more edges than the story has users, look each user up.
+            is_searched = degree > _EDGES_FOR_A_SEARCH * size
+            for place in range(size if is_searched else degree):
+                edge = edges.starts[user] + place
+                if is_searched:
+                    edge = _edge_between(edges, user, shares.users[start + place])
+                if edge == NOBODY or story < edges.counted_from[edge]:
                     continue
                 receiver = places[edges.targets[edge]]
                 if receiver == NOBODY:
-                    failures[edge] += 1
-                elif _came_first(shares, sender, receiver):
+                    continue
+                failures[edge] -= 1
+                if _came_first(shares, sender, receiver):
                     links[n_links, 0], links[n_links, 1], links[n_links, 2] = receiver, sender, edge
                     n_links += 1
         _mark(shares, story, places, False)
     return n_links
-
-
-@kernel
-def _sum_over_cases(
-    edges: Edges,
-    shares: Shares,
-    first: int,
-    end: int,
-    places: Ints,
-    slots: Ints,
-    weights: Floats,
-    cases: Cases,
-) -> int:
-    n_cases = 0
-    for story in range(first, end):
-        _mark(shares, story, places, True)
-        first_case = n_cases  # A slot below this one is left over from another story.
-        for sender in range(shares.starts[story], shares.starts[story + 1]):
-            user = shares.users[sender]
-            for edge in range(edges.starts[user], edges.starts[user + 1]):
-                target = edges.targets[edge]
-                shared = places[target] != NOBODY
-                if shared and not _came_first(shares, sender, places[target]):
-                    continue
-                if slots[target] < first_case:
-                    slots[target] = n_cases
-                    cases.stories[n_cases], cases.shared[n_cases] = story, shared
-                    n_cases += 1
-                for kind in range(weights.shape[1]):
-                    cases.sums[kind, slots[target]] += weights[edge, kind]
-        _mark(shares, story, places, False)
-    return n_cases

@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._fit.cases import Edges, Evidence, gather, list_cases
+from rrsets._fit.cases import Edges, Evidence, gather
 from rrsets._fit.credit import Links, Waits, count_by_bin, loss_of_shares, split_credit
+from rrsets._fit.failures import sum_failures
 from rrsets._fit.shares import Shares
 from rrsets._fit.shrinkage import HIGHEST, LOWEST, Side, Tally, degree_traits, overwritten, pulled
 from rrsets._model.arrays import Floats, Ints
@@ -127,11 +128,9 @@ def _choose_settings(edges: Edges, shares: Shares, advance: Callable[[int], obje
 
 
 def _share_rate(edges: Edges, shares: Shares) -> float:
-    blocks = list_cases(edges, shares, np.empty((len(edges.targets), 0)))
-    n_shared, n_cases = np.sum(
-        [(cases.shared.sum(), len(cases.shared)) for cases in blocks], axis=0
-    )
-    return float(n_shared / n_cases)
+    n_shared = len(gather(edges.counting_all(), shares).stories)
+    n_failed = sum_failures(edges, shares, np.zeros((len(edges.targets), 1))).cases.sum()
+    return float(n_shared / (n_shared + n_failed))
 
 
 def _tried(evidence: Evidence) -> tuple[Ints, Ints, Ints]:

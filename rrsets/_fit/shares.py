@@ -85,7 +85,7 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
     is_own = rows.parents == rows.users
     firsts, keys = _first_rows(rows._replace(parents=np.where(is_own, NOBODY, rows.parents)))
     children = firsts.take(firsts.parents != NOBODY)
-    wanted = _keys(children.stories, children.parents)
+    wanted = pair_keys(children.stories, children.parents)
     places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
     is_present = keys[places] == wanted
     stand_ins = _stand_ins(children.take(~is_present))
@@ -121,13 +121,14 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
     return shares, oddities, waits[is_present & is_timed[places] & (waits >= 0)]
 
 
-def _keys(stories: Ints, users: Ints) -> Ints:
-    return stories.astype(np.int64) << 32 | users
+def pair_keys(major: Ints, minor: Ints) -> Ints:
+    """One number for each pair, which sorts as the pair does."""
+    return major.astype(np.int64) << 32 | minor
 
 
 def _first_rows(rows: Rows) -> tuple[Rows, Ints]:
     """Each user's earliest row in each story, and its key. The keys are sorted."""
-    keys = _keys(rows.stories, rows.users)
+    keys = pair_keys(rows.stories, rows.users)
     order = np.argsort(keys)
     keys = keys[order]
     is_first = np.diff(keys, prepend=-1) != 0

@@ -1,9 +1,11 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import rrsets
 from experiments.generated_logs import about_an_hour, one_step, simulated_log, social_network
-from rrsets._fit import cases, em
+from rrsets._fit import cases, em, failures
 from rrsets._fit.cases import Edges
 from rrsets._fit.shares import Rows, tidy
 from rrsets._fit.sizes import spread
@@ -109,3 +111,32 @@ def test_a_part_of_the_receivers_gives_their_own_evidence_and_the_same_outside_r
     assert part.failures.tolist() == (whole.failures * is_kept).tolist()
     assert part.edges.tolist() == whole.edges[is_kept[whole.edges]].tolist()
     assert part.outside_rate == pytest.approx(whole.outside_rate, rel=0.3)
+
+
+@pytest.mark.parametrize("hub", [1, 6, 1000])
+def test_failures_counted_in_bulk_are_those_counted_one_by_one(hub, monkeypatch):
+    monkeypatch.setattr(failures, "_FEWEST_EDGES_OF_A_HUB", hub)
+    monkeypatch.setattr(cases, "_EDGES_IN_A_CALL", 100)
+    random, n = np.random.default_rng(7), 120
+    known = {(u, v): p for u, v, p in social_network(n, 2, 0.1, random)}
+    known |= {(u, v): 0.02 * random.random() for u in (0, 1, 2) for v in range(3 + 9 * u, n)}
+    known[3, 50] = 1.0
+    triples = [(*pair, p) for pair, p in known.items()]
+    rows = simulated_log([(u, v, 0.7 * p) for u, v, p in triples], 300, random)
+    stories, users, times = np.array([row[:3] for row in rows], np.int32).T
+    shares, *_ = tidy(Rows(stories, users, times.astype(float), np.full_like(users, -1)))
+    graph = network_of(triples)._graph
+    edges, misses = Edges.of(graph, n), np.maximum(1 - graph.probabilities, 1e-12)
+    found = failures.sum_failures(edges, shares, np.log(misses)[:, None])
+    counts = Counter()
+    for story in range(300):
+        sharers, missed = set(shares.users[shares.stories() == story].tolist()), {}
+        for (u, v), p in known.items():
+            if u in sharers and v not in sharers:
+                counts[u, v] += 1
+                missed[v] = max(missed.get(v, 1) * (1 - p), 1e-12)
+        chances, bins = 1 - np.array([*missed.values()]), [*failures.GROUP_STARTS, 1]
+        assert found.cases[story].tolist() == np.histogram(chances, bins)[0].tolist()
+        assert found.predicted[story].sum() == pytest.approx(chances.sum())
+        assert found.log_misses[story, 0] == pytest.approx(np.log([*missed.values()]).sum())
+    assert cases.gather(edges, shares).failures.tolist() == [counts[e] for e in sorted(known)]
