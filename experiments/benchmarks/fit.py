@@ -23,6 +23,7 @@ from experiments.benchmarks.generated import heavy_tailed_edges
 from experiments.benchmarks.settings import machine, parser_for
 from experiments.generated_logs import about_an_hour, one_step, simulated_log, social_network
 from experiments.refreshing import ROOT, fill, markdown_table
+from rrsets._fit.backtest import best_constant
 
 COLUMNS = ("story", "user", "time", "parent")
 STORIES, BUDGET = (300, 1000, 5000), 10
@@ -57,15 +58,18 @@ def real(folder, forum, rumours):
         edges, train, test = held_out.read_forum(forum)
         write_table(folder / "network.csv.gz", ("source", "target"), edges)
         write_table(folder / "forum.csv.gz", COLUMNS[:3], (row.values() for row in train))
-        splits["Forum"] = [folder / "forum.csv.gz", "--network", folder / "network.csv.gz"], test
+        splits["Forum"] = [folder / "forum.csv.gz", folder / "network.csv.gz"], test
     if rumours:
         train, test = held_out.split_by_start(held_out.read_rows(rumours))
         write_table(folder / "rumours.csv.gz", COLUMNS, (map(row.get, COLUMNS) for row in train))
         splits["Rumours"] = [folder / "rumours.csv.gz"], test
     rows = []
     for name, (arguments, test) in splits.items():
-        result = run("fit", *arguments, "--out", folder / "edges.csv").output
-        edges, constant = held_out.read_edges(folder / "edges.csv"), result["backtest"]["constant"]
+        fitted = rrsets.fit(*arguments)
+        fitted.to_csv(folder / "edges.csv")
+        edges = held_out.read_edges(folder / "edges.csv")
+        # The backtest's constant saw less of the log, so it would be too weak a rival.
+        constant = best_constant(fitted._learned.fitted.evidence)
         models = {
             "Fitted": edges,
             f"The best constant, {constant:.3f}": [(*edge[:2], constant) for edge in edges],

@@ -1,16 +1,17 @@
-"""Fits on the earlier stories of a log, and scores the fit on the later ones."""
+"""Scores, on the later stories of a log, a fit to what was known when they began."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsets._fit.cases import Edges, Evidence
+from rrsets._fit.cases import Edges, Evidence, gather
 from rrsets._fit.em import Fitted
 from rrsets._fit.failures import GROUP_STARTS, LEAST_MISS, sum_failures
-from rrsets._fit.shares import Shares
+from rrsets._fit.shares import Shares, Split
 from rrsets._fit.shrinkage import HIGHEST, LOWEST
-from rrsets._fit.verdict import Verdict, verdict_of
+from rrsets._fit.sizes import Sizes, story_sizes
+from rrsets._fit.verdict import Findings, Verdict, verdict_of
 from rrsets._model.arrays import Floats
 from rrsets._model.results import Estimate
 
@@ -32,7 +33,9 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Backtest:
-    """How a fit on the earlier stories did on the later ones. A figure without data is None.
+    """How a fit did on the later stories, having seen only what came before they began.
+
+    A figure without data is None.
 
     Attributes:
         log_loss: The mean loss for a case, by model: ``fitted``, ``constant`` and
@@ -40,8 +43,13 @@ class Backtest:
             in-neighbour who shared it first.
         predicted_over_actual: The shares that the fit expected among the cases, over the real ones.
         explained: The share of the later stories' reshares that came along a known edge.
-        intervals: An `Estimate` of each of those figures by its name or its model's, and of
-            ``gain``, the constant's loss less the fit's. One story gives no interval.
+        sizes: The mean users in a later story, ``predicted`` by simulation and ``actual``, their
+            ``ratio``, and the share of stories ``in_range`` of 90% of their simulations. These
+            are over some ``stories`` of at least ``floor`` users, as a log may lack smaller ones.
+        intervals: An `Estimate` of each of those figures by its name, by its model's or as in
+            ``sizes_ratio``, and of ``gain``, the constant's loss less the fit's. One story gives
+            no interval.
+        known: The share of the earlier stories' reshares that came before the later ones began.
         constant: The one probability for all edges that suits the earlier stories best.
         trusted: Whether the backtest found nothing wrong.
         verdict: The same in plain words, with each reason.
@@ -59,6 +67,8 @@ class Backtest:
     explained: float | None
     trusted: bool
     verdict: str = field(repr=False)
+    sizes: dict[str, float] = field(repr=False)
+    known: float | None = field(repr=False)
     intervals: dict[str, Estimate] = field(repr=False)
     constant: float = field(repr=False)
     earlier_stories: int = field(repr=False)
@@ -66,6 +76,7 @@ class Backtest:
     cases: int = field(repr=False)
     _verdict: Verdict = field(repr=False)
     _groups: tuple[Group, ...] = field(repr=False)
+    _sizes: Sizes = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The ``backtest`` that ``rrsets fit --json`` prints.
@@ -79,7 +90,8 @@ class Backtest:
         """
         facts = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         intervals = {name: {"low": e.low, "high": e.high} for name, e in self.intervals.items()}
-        return facts | {"log_loss": dict(self.log_loss), "intervals": intervals}
+        copies = {"log_loss": dict(self.log_loss), "sizes": dict(self.sizes)}
+        return facts | copies | {"intervals": intervals}
 
 
 class _Totals:
@@ -132,10 +144,12 @@ class _Totals:
 
 
 def backtest(
-    fitted: Fitted, n_earlier: int, later: Shares, evidence: Evidence, *, has_network: bool
+    fitted: Fitted, split: Split, whole: Shares, *, has_network: bool, has_dates: bool
 ) -> Backtest:
-    """`fitted` saw only the earlier stories. `evidence` is that of the `later` on its edges."""
-    edges, constant = fitted.edges, best_constant(fitted.evidence)
+    """`fitted` saw only the earlier part of `split`, which was made from `whole`."""
+    edges, later, constant = fitted.edges, split.later, best_constant(fitted.evidence)
+    evidence = gather(edges.counting_all(), later)
+    sizes = story_sizes(edges, fitted.probabilities, later, whole)
     weighted_cascade = 1 / edges.in_degrees()[edges.targets]
     models = [fitted.probabilities, np.full(len(edges.targets), constant), weighted_cascade]
     totals = _Totals(edges, later, evidence, np.column_stack(models))
@@ -144,37 +158,56 @@ def backtest(
         np.bincount(later.stories(), flags)
         for flags in (evidence.is_explained, later.are_reshares())
     )
+    each = np.ones(len(sizes.actual))
+    of_sizes = {
+        "predicted": (sizes.mean, each, 0.0, np.inf),
+        "actual": (sizes.actual, each, 0.0, np.inf),
+        "ratio": (sizes.mean, sizes.actual, 0.0, np.inf),
+        "in_range": (sizes.is_in_range * each, each, 0.0, 1.0),
+    }
     ratios = {name: (loss, cases, 0.0, np.inf) for name, loss in losses.items()} | {
         "gain": (losses["constant"] - losses["fitted"], cases, -np.inf, np.inf),
         "predicted_over_actual": (totals.predicted.sum(0), shared, 0.0, np.inf),
         "explained": (explained, reshares, 0.0, 1.0),
     }
+    ratios |= {f"sizes_{name}": terms for name, terms in of_sizes.items()}
     means = {
         name: float(above.sum() / below.sum()) if below.any() else None
         for name, (above, below, *_) in ratios.items()
     }
     intervals = {name: found for name, terms in ratios.items() if (found := ratio_of(*terms))}
-    verdict = verdict_of(
-        n_stories=n_earlier + later.n_stories,
+    mean_sizes = {name: means[f"sizes_{name}"] or 0.0 for name in of_sizes}
+    findings = Findings(
+        n_stories=whole.n_stories,
         n_shared=int(shared.sum()),
-        gain=intervals.get("gain"),
-        predicted_over_actual=means["predicted_over_actual"],
+        known=split.known,
         explained=means["explained"],
+        gain=intervals.get("gain"),
+        constant_loss=means["constant"],
+        predicted_over_actual=means["predicted_over_actual"],
+        predicted_size=mean_sizes["predicted"],
+        actual_size=mean_sizes["actual"],
+        floor=sizes.floor,
         has_network=has_network,
+        has_dates=has_dates,
     )
+    verdict = verdict_of(findings)
     return Backtest(
         log_loss={name: means[name] for name in MODELS},
         predicted_over_actual=means["predicted_over_actual"],
         explained=means["explained"],
         trusted=verdict.trusted,
         verdict=" ".join([verdict.headline, *verdict.reasons]),
+        sizes=mean_sizes | {"floor": sizes.floor, "stories": len(each)},
+        known=split.known,
         intervals=intervals,
         constant=constant,
-        earlier_stories=n_earlier,
+        earlier_stories=split.earlier.n_stories,
         later_stories=later.n_stories,
         cases=int(cases.sum()),
         _verdict=verdict,
         _groups=totals.groups(),
+        _sizes=sizes,
     )
 
 

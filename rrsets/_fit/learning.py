@@ -1,12 +1,11 @@
 """From the rows of a log to probabilities, with all that a report says about them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from rrsets._fit.backtest import Backtest, backtest
-from rrsets._fit.cases import Edges, gather
+from rrsets._fit.cases import Edges
 from rrsets._fit.em import Fitted, fit_shares
 from rrsets._fit.shares import NOBODY, Oddities, Rows, Shares, tidy
 from rrsets._model.arrays import Floats
@@ -15,19 +14,10 @@ from rrsets._model.graph import Graph
 PERCENTS = np.arange(1, 100)
 
 
-class HeldOut(NamedTuple):
-    """The later stories, and a fit that has not seen them."""
-
-    edges: Edges
-    probabilities: Floats
-    shares: Shares
-
-
 @dataclass(frozen=True, eq=False)
 class Learned:
     fitted: Fitted  # On the whole log.
     backtest: Backtest
-    held_out: HeldOut
     oddities: Oddities
     parents_off_network: int
     waits: Floats | None  # The percentiles of how long a step takes.
@@ -41,12 +31,11 @@ def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
     def edges_for(part: Shares) -> Edges:
         return Edges.shown_by(part, n_users) if graph is None else Edges.of(graph, n_users)
 
-    earlier, later = shares.split()
-    trial = fit_shares(edges_for(earlier), earlier, "Backtesting")
-    evidence = gather(trial.edges.counting_all(), later)
-    tested = backtest(trial, earlier.n_stories, later, evidence, has_network=graph is not None)
-    held_out = HeldOut(trial.edges, trial.probabilities, later)
-    del trial, evidence
+    has_dates = not oddities.relative_times
+    split = shares.split(has_dates=has_dates)
+    trial = fit_shares(edges_for(split.earlier), split.earlier, "Backtesting")
+    tested = backtest(trial, split, shares, has_network=graph is not None, has_dates=has_dates)
+    del trial, split
 
     fitted = fit_shares(edges_for(shares), shares)
     is_off = (shares.parents != NOBODY) & ~fitted.evidence.is_explained
@@ -55,9 +44,7 @@ def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
     if are_known:
         waits, weights = known_waits, np.ones(len(known_waits))
     n_off = 0 if graph is None else int(np.count_nonzero(is_off))
-    return Learned(
-        fitted, tested, held_out, oddities, n_off, _percentiles(waits, weights), bool(are_known)
-    )
+    return Learned(fitted, tested, oddities, n_off, _percentiles(waits, weights), bool(are_known))
 
 
 def _percentiles(waits: Floats, weights: Floats) -> Floats | None:

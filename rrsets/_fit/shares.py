@@ -1,6 +1,6 @@
 """Turns the rows of a log into stories in order of time, and counts what was odd about them.
 
-Stories are ordered by their median time. If times count from the start of each story, they say
+Stories are ordered by when they began. If times count from the start of each story, they say
 nothing about its date, and the stories are ordered by their ids.
 """
 
@@ -35,7 +35,7 @@ class Shares(NamedTuple):
     starts: Ints  # int64
     users: Ints  # int32
     times: Floats
-    parents: Ints  # int32: users, who all have a share in the same story, or NOBODY.
+    parents: Ints  # int32: users, or NOBODY.
     is_timed: Flags  # False where the time only stands in for one that is not known.
 
     @property
@@ -52,16 +52,38 @@ class Shares(NamedTuple):
         reshares: Flags = (self.parents != NOBODY) | (self.times > first_times)
         return reshares
 
-    def split(self) -> tuple["Shares", "Shares"]:
-        """The earlier stories, and the later ones. Each part has at least one."""
-        is_earlier = np.arange(self.n_stories) < int(_EARLIER_SHARE * self.n_stories)
-        return self.of_stories(is_earlier), self.of_stories(~is_earlier)
+    def split(self, *, has_dates: bool) -> "Split":
+        """Each part has at least one story. Without dates, the earlier stories are known whole."""
+        n_earlier, now = int(_EARLIER_SHARE * self.n_stories), np.inf
+        if has_dates:
+            began = _beginnings(self.starts[:-1], self.times, self.is_timed)
+            now = began[n_earlier:].min()
+            if np.isfinite(now):  # Stories that began together stay together.
+                n_earlier = max(min(int(np.argmax(began == now)), n_earlier), 1)
+        is_earlier = np.arange(self.n_stories) < n_earlier
+        earlier = self.of_stories(is_earlier)
+        # An absent parent's share is put just before the reshare that tells of it.
+        is_known = earlier.times < np.nextafter(now, -np.inf)
+        is_known[earlier.starts[:-1]] = True
+        starts = np.append(0, np.cumsum(is_known))[earlier.starts]
+        known = Shares._make([starts, *(column[is_known] for column in earlier[1:])])
+        in_time = is_known[earlier.are_reshares()]
+        share = float(in_time.mean()) if has_dates and len(in_time) else None
+        return Split(known, self.of_stories(~is_earlier), share)
 
     def of_stories(self, is_kept: Flags) -> "Shares":
         sizes = np.diff(self.starts)
         kept = np.repeat(is_kept, sizes)
         starts = np.append(0, np.cumsum(sizes[is_kept]))
         return Shares._make([starts, *(column[kept] for column in self[1:])])
+
+
+class Split(NamedTuple):
+    """A log, parted at the moment when the first of its later stories began."""
+
+    earlier: Shares  # Only the shares before that moment.
+    later: Shares
+    known: float | None  # The part of the earlier stories' reshares that came before it.
 
 
 @dataclass(frozen=True)
@@ -102,7 +124,12 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
     if start is not None and not is_relative:
         is_timed &= everyone.times != start
 
-    by_date = np.arange(len(sizes)) if is_relative else np.argsort(medians, kind="stable")
+    by_date = np.arange(len(sizes))
+    if not is_relative:
+        began = _beginnings(starts, times, is_timed[order])
+        # A story with only a placeholder follows the id before it, so that such stories spread out.
+        dated = np.maximum.accumulate(np.where(np.isfinite(began), by_date, 0))
+        by_date = np.argsort(began[dated], kind="stable")
     new_starts = np.append(0, np.cumsum(sizes[by_date]))
     moved = np.repeat(starts[by_date] - new_starts[:-1], sizes[by_date]) + np.arange(len(order))
     columns, placed = (*everyone[1:], is_timed), order[moved]
@@ -124,6 +151,11 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
 def pair_keys(major: Ints, minor: Ints) -> Ints:
     """One number for each pair, which sorts as the pair does."""
     return major.astype(np.int64) << 32 | minor
+
+
+def _beginnings(firsts: Ints, times: Floats, is_timed: Flags) -> Floats:
+    """Each story's first real time, or infinity."""
+    return np.minimum.reduceat(np.where(is_timed, times, np.inf), firsts)
 
 
 def _first_rows(rows: Rows) -> tuple[Rows, Ints]:

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from rrsets._model.results import Estimate
-from rrsets._wording.rounding import down
+from rrsets._wording.rounding import decimals_beside, decimals_for, nearest
 
 _FEWEST_STORIES, _FEWEST_SHARES = 50, 30
-_LEAST_EXPLAINED = 0.5
+_LEAST_SHARE = 0.5  # Of the reshares, both known in time and explained.
+_NEARLY_ALL = 0.9  # Below this, the reshares that are missing may be why a prediction is too low.
 _MOST_FACTOR_OFF = 2.0
 
 
@@ -16,57 +17,155 @@ class Verdict(NamedTuple):
     reasons: tuple[str, ...]
 
 
-def verdict_of(
-    *,
-    n_stories: int,
-    n_shared: int,
-    gain: Estimate | None,
-    predicted_over_actual: float | None,
-    explained: float | None,
-    has_network: bool,
-) -> Verdict:
-    """`n_shared` counts the cases that shared. `gain` is the constant's loss less the fit's."""
+class Findings(NamedTuple):
+    """The figures of a `Backtest` that decide its verdict."""
+
+    n_stories: int
+    n_shared: int  # The cases that shared.
+    known: float | None
+    explained: float | None
+    gain: Estimate | None  # The constant's loss less the fit's.
+    constant_loss: float | None
+    predicted_over_actual: float | None
+    predicted_size: float
+    actual_size: float
+    floor: int
+    has_network: bool
+    has_dates: bool
+
+
+def verdict_of(found: Findings) -> Verdict:
+    if doubts := (*_about_the_log(found), *_about_the_predictions(found)):
+        return Verdict(False, "Do not rely on this fit alone.", doubts)
+    reasons = [
+        "On stories that it had not seen, it predicts who shares better than any one probability "
+        f"for all edges does. It expects {as_factor(found.predicted_over_actual or 0)} times the "
+        f"reshares that happened, and {_sizes(found)}."
+    ]
+    if found.floor > 1:
+        reasons.append(_left_out(found))
+    if not found.has_dates:
+        reasons.append(
+            "The log's times count from each story's start, so the test cannot tell whether the "
+            "stories that it learned from came first."
+        )
+    return Verdict(True, "This fit can be trusted.", tuple(reasons))
+
+
+def as_percent(share: float) -> str:
+    """A share that is never rounded to none, to all, or across the limit of one half.
+
+    >>> [as_percent(share) for share in (0, 0.004, 0.006, 0.497, 0.998, 1)]
+    ['0%', '0.4%', '0.6%', '49.7%', '99%', '100%']
+    """
+    percent = min(100 * share, 99) if share < 1 else 100
+    decimals = max(decimals_for(percent) - 2, 0)
+    return nearest(percent, decimals_beside(percent, 100 * _LEAST_SHARE, decimals)) + "%"
+
+
+def as_factor(ratio: float) -> str:
+    """
+    >>> [as_factor(ratio) for ratio in (0.0031, 0.497, 1.27)]
+    ['0.003', '0.497', '1.27']
+    """
+    decimals = max(decimals_for(ratio) - 2, 2)
+    return nearest(ratio, decimals_beside(ratio, 1 / _MOST_FACTOR_OFF, decimals))
+
+
+def _about_the_log(found: Findings) -> list[str]:
     doubts = []
-    if n_stories < _FEWEST_STORIES:
+    if found.n_stories < _FEWEST_STORIES:
         doubts.append(
-            f"The log has too few stories to test the fit: {n_stories}. The test needs at least "
-            f"{_FEWEST_STORIES}. Collect a longer log."
+            f"The log has too few stories to test the fit: {found.n_stories}. The test needs at "
+            f"least {_FEWEST_STORIES}. Collect a longer log."
         )
-    elif n_shared < _FEWEST_SHARES:
+    elif found.known is not None and found.known < _LEAST_SHARE:
         doubts.append(
-            f"The later stories have too few reshares along known edges to test the fit: "
-            f"{n_shared}. The test needs at least {_FEWEST_SHARES}. Collect a longer log."
+            "Too little was known to test the fit: the stories last so long that only "
+            f"{as_percent(found.known)} of the earlier ones' reshares came before the later ones "
+            "began. The fit to the whole log may be better than its test. Collect a longer log, "
+            "or keep only the start of each story."
         )
-    if explained is not None and explained < _LEAST_EXPLAINED:
+    elif found.n_shared < _FEWEST_SHARES:
+        doubts.append(
+            "The later stories have too few reshares along known edges to test the fit: "
+            f"{found.n_shared}. The test needs at least {_FEWEST_SHARES}. Collect a longer log."
+        )
+    elif found.gain is None:
+        doubts.append("Too few stories reached a known edge to test the fit. Collect a longer log.")
+    if found.explained is not None and found.explained < _LEAST_SHARE:
         remedy = (
             "Check that the network's edges run the way that stories travel: a list of who follows "
             "whom needs --reverse."
-            if has_network
+            if found.has_network
             else "Give a follower network, if you can get one."
         )
         doubts.append(
-            f"Most reshares came along edges that the network lacks: it explains only "
-            f"{down(100 * explained, 0)}% of them. A plan sees only that part of the spread. "
+            "Most reshares came along edges that the network lacks: it explains only "
+            f"{as_percent(found.explained)} of them. A plan sees only that part of the spread. "
             + remedy
         )
-    if gain is not None and gain.low <= 0:
+    return doubts
+
+
+def _about_the_predictions(found: Findings) -> list[str]:
+    doubts = []
+    if (gain := found.gain) is not None and gain.low <= 0:
+        size = nearest(100 * abs(gain.mean) / (found.constant_loss or 1), 1)
+        loss = f"its log loss is {size}% {'higher' if gain.mean < 0 else 'lower'} than with one "
+        loss += "probability for all edges"
         doubts.append(
-            "The fit is no better than a constant: one probability for all edges predicts the "
-            "later stories about as well. The fit may be right on average, but it cannot tell "
-            "strong edges from weak ones."
+            f"In the test, the fit is worse than a constant: {loss}."
+            if gain.high < 0
+            else f"The fit may be no better than a constant: {loss}, which could be chance."
         )
-    ratio = predicted_over_actual
-    if n_shared >= _FEWEST_SHARES and ratio and max(ratio, 1 / ratio) > _MOST_FACTOR_OFF:
-        doubts.append(
-            f"The level is off: the fit predicts {ratio:.2f} times the reshares that the later "
-            "stories had. If sharing has changed over time, fit on a more recent log."
-        )
-    if gain is None and not doubts:
-        doubts.append("Too few stories reached a known edge to test the fit. Collect a longer log.")
-    if doubts:
-        return Verdict(False, "Do not rely on this fit alone.", tuple(doubts))
-    praise = (
-        "On later stories that it had not seen, it predicts who shares better than any one "
-        f"probability for all edges does. It expects {ratio:.2f} times the reshares that happened."
+    if found.n_shared < _FEWEST_SHARES:
+        return doubts
+    off, ratios = [], []
+    if _is_off(level := found.predicted_over_actual or 0):
+        off.append(f"The level is off: the fit expects {as_factor(level)} times the real reshares.")
+        ratios.append(level)
+    if _is_off(ratio := found.predicted_size / found.actual_size):
+        off.append(f"The story sizes are off: the fit expects {_sizes(found)}.")
+        ratios.append(ratio)
+    return [*doubts, " ".join([*off, *_likely_cause(found, ratios)])] if off else doubts
+
+
+def _is_off(ratio: float) -> bool:
+    return not 1 / _MOST_FACTOR_OFF <= ratio <= _MOST_FACTOR_OFF
+
+
+def _likely_cause(found: Findings, ratios: list[float]) -> list[str]:
+    """A sentence on why `ratios` are off, unless another doubt has already said it."""
+    known, explained = (1 if share is None else share for share in (found.known, found.explained))
+    if max(ratios) < 1:
+        if min(known, explained) < _LEAST_SHARE:
+            return []
+        if known < min(explained, _NEARLY_ALL):
+            return [
+                f"Only {as_percent(known)} of the earlier stories' reshares were known in time for "
+                "the test. Collect a longer log."
+            ]
+        if explained < _NEARLY_ALL:
+            return [f"Only {as_percent(explained)} of the reshares follow known edges. Add edges."]
+    elif found.floor > 1:
+        return [_left_out(found)]
+    elif known < _NEARLY_ALL:
+        return ["Stories last long, so the log may end before the later ones do."]
+    return ["If sharing has changed over time, fit on a more recent log."]
+
+
+def _left_out(found: Findings) -> str:
+    return (
+        f"The log has few stories of under {found.floor:,} users, or none. If such stories were "
+        "left out, the probabilities are too high for a story that has yet to take off."
     )
-    return Verdict(True, "This fit can be trusted.", (praise,))
+
+
+def _sizes(found: Findings) -> str:
+    predicted, actual = nearest(found.predicted_size, 1), nearest(found.actual_size, 1)
+    story = "a story"
+    if found.floor > 1:
+        is_reached = found.predicted_size >= found.floor
+        story += f" that reaches {found.floor:,}" if is_reached else " that goes unusually far"
+    return f"{predicted} users in {story}, where there were {actual}"

@@ -1,6 +1,5 @@
 """`write_fit_report`: one self-contained HTML page on how far a fit can be trusted."""
 
-from rrsets._fit.sizes import story_sizes
 from rrsets._io.logs.result import Fit
 from rrsets._io.output import StrPath, check_writable, write_text
 from rrsets._model.errors import RRSetsError
@@ -11,8 +10,6 @@ from rrsets._version import __version__
 
 def write_fit_report(fitted: Fit, path: StrPath) -> None:
     """Write a fit's backtest as one HTML page, which needs no network to be read.
-
-    The page compares predicted with actual story sizes, so this simulates the later stories.
 
     Args:
         fitted: What `fit` returned.
@@ -31,8 +28,7 @@ def write_fit_report(fitted: Fit, path: StrPath) -> None:
         raise RRSetsError(f"fitted must be what fit returns, not a {type(fitted).__name__}.")
     check_writable(path)
     learned, groups = fitted._learned, fitted.backtest._groups
-    sizes = story_sizes(learned.held_out)
-    figures = {"sizes": fit_charts.sizes_chart(sizes)}
+    figures = {"sizes": fit_charts.sizes_chart(fitted.backtest._sizes)}
     if any(group.actual for group in groups):
         figures["rates"] = fit_charts.rates_chart(groups)
     if fitted.step and learned.waits is not None:
@@ -42,7 +38,6 @@ def write_fit_report(fitted: Fit, path: StrPath) -> None:
         "fit.html",
         [fitted._origin.source, reading.origin.source],
         fit=fitted,
-        sizes=sizes,
         figures=figures,
         words=fit_words,
         version=__version__,

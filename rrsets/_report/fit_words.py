@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from rrsets._fit.learning import PERCENTS
+from rrsets._fit.verdict import as_factor, as_percent
 from rrsets._io.logs.result import Fit
 from rrsets._model.results import Estimate
 from rrsets._report.terminal import INDENT, labelled, wrapped
@@ -34,8 +35,9 @@ def fit_text(fit: Fit, width: int | None) -> str:
         listed(
             f"Backtest: fitted on {stories(test.earlier_stories)} and scored on "
             f"{test.later_stories:,} more, with 95% intervals",
-            [(figure.label, str(figure)) for figure in figures(fit)],
+            [*((f.label, str(f)) for f in figures(fit)), *_known(fit)],
         ),
+        listed(sizes_title(fit), [(f.label, str(f)) for f in sizes(fit)]),
         listed("Log loss, where lower is better", [(f.label, str(f)) for f in losses(fit)]),
         wrapped(step_sentence(fit), width),
         listed("How the log was read", log_facts(fit)),
@@ -55,11 +57,34 @@ def figures(fit: Fit) -> list[Figure]:
     fitted, constant = test.log_loss["fitted"], test.log_loss["constant"]
     gain = constant - fitted if fitted and constant else None
     return [
-        _figure("Predicted over actual reshares", *ratio, 2),
-        _figure("Reshares along known edges", test.explained, intervals.get("explained"), 0, 100),
+        _factor("Predicted over actual reshares", *ratio),
+        _share("Reshares along known edges", test.explained, intervals.get("explained")),
         _figure(
             "Less log loss than a constant", gain, intervals.get("gain"), 1, 100 / (constant or 1)
         ),
+    ]
+
+
+def _known(fit: Fit) -> list[tuple[str, str]]:
+    known = fit.backtest.known
+    return [] if known is None else [("Earlier reshares known in time", as_percent(known))]
+
+
+def sizes_title(fit: Fit) -> str:
+    sizes = fit.backtest.sizes
+    floor = f" of at least {sizes['floor']:,} users" if sizes["floor"] > 1 else ""
+    return f"Users in a story, over {stories(int(sizes['stories']))}{floor}"
+
+
+def sizes(fit: Fit) -> list[Figure]:
+    def of(name: str) -> tuple[float, Estimate | None]:
+        return fit.backtest.sizes[name], fit.backtest.intervals.get(f"sizes_{name}")
+
+    return [
+        _figure("Predicted", *of("predicted"), 1),
+        _figure("Actual", *of("actual"), 1),
+        _factor("Predicted over actual", *of("ratio")),
+        _share("Stories in their 90% range", *of("in_range")),
     ]
 
 
@@ -70,8 +95,9 @@ def losses(fit: Fit) -> list[Figure]:
         "constant": f"The best constant, {_short(test.constant)}",
         "weighted_cascade": "The weighted cascade",
     }
+    decimals = max(decimals_for(test.log_loss["constant"] or 0), 4)
     return [
-        _figure(label, test.log_loss[name], test.intervals.get(name), 4)
+        _figure(label, test.log_loss[name], test.intervals.get(name), decimals)
         for name, label in labels.items()
     ]
 
@@ -134,7 +160,7 @@ def log_facts(fit: Fit) -> list[tuple[str, str]]:
     columns = ", ".join(f"{role} = {name}" for role, name in origin.columns.items())
     if origin.unused_columns:
         columns += f"; not used: {', '.join(origin.unused_columns)}"
-    order = "by their median time"
+    order = "by when they began"
     if odd.relative_times:
         order = "by their ids, since times count from each story's start"
     elif odd.placeholder_starts:
@@ -173,10 +199,18 @@ def _figure(
     if interval is not None and interval.low < interval.high:
         low, high = down(scale * interval.low, decimals), up(scale * interval.high, decimals)
         span = f"{low}{sign} to {high}{sign}"
-    shown = nearest(scale * mean, decimals)
-    if percent and float(shown.replace(",", "")) == 100 > scale * mean:  # Nearly all is not all.
-        shown = down(scale * mean, decimals)
-    return Figure(label, shown + sign, span)
+    return Figure(label, nearest(scale * mean, decimals) + sign, span)
+
+
+def _share(label: str, mean: float | None, interval: Estimate | None) -> Figure:
+    """The verdict quotes shares and factors too, so they are rounded by its rules."""
+    figure = _figure(label, mean, interval, 0, 100)
+    return figure if mean is None else figure._replace(mean=as_percent(mean))
+
+
+def _factor(label: str, mean: float | None, interval: Estimate | None) -> Figure:
+    figure = _figure(label, mean, interval, 2)
+    return figure if mean is None else figure._replace(mean=as_factor(mean))
 
 
 def _short(number: float) -> str:

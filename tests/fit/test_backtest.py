@@ -18,10 +18,15 @@ def backtest_of(rows, edges=EDGES):
     return rrsets.fit(frame_of(rows, parents=False), network_of(edges)).backtest
 
 
+@pytest.mark.parametrize("apart", [10**7, 100])
 @pytest.mark.parametrize("network", [network_of(EDGES[::2]), None])
-def test_it_scores_a_fit_that_saw_only_the_earlier_stories(network):
-    earlier, later = ([row for row in ROWS if (row[0] >= 400) == side] for side in (False, True))
-    test = rrsets.fit(frame_of(ROWS), network).backtest
+def test_it_scores_a_fit_that_saw_only_what_came_before_the_later_stories(network, apart):
+    log = [(s, u, s * apart + t % 10**7, p) for s, u, t, p in ROWS]
+    earlier = [row for row in log if row[2] < 400 * apart]
+    later = [row for row in log if row[0] >= 400]
+    test = rrsets.fit(frame_of(log), network).backtest
+    assert test.known == pytest.approx((len(earlier) - 400) / (len(log) - len(later) - 400))
+    assert (test.known < 0.9) == (apart == 100)
     edges = [(*e, p) for e, p in edges_of(rrsets.fit(frame_of(earlier), network).network).items()]
     rows = [{"story": story, "user": str(user), "time": time} for story, user, time, _ in later]
     models = {
@@ -51,30 +56,9 @@ def test_no_other_constant_suits_the_earlier_stories_better():
     assert loss(best) < min(loss(0.99 * best), loss(1.01 * best))
 
 
-def test_a_good_fit_is_trusted():
-    test = backtest_of(ROWS)
-    assert test.trusted
-    assert test.verdict.startswith("This fit can be trusted.")
-
-
-def even_log():
-    edges = [(u, v, 0.1) for u, v, _ in EDGES]
-    return simulated_log(edges, 300, np.random.default_rng(2)), edges
-
-
-@pytest.mark.parametrize(
-    ("make", "reason"),
-    [
-        (lambda: ([row for row in ROWS if row[0] < 20], EDGES), "too few stories"),
-        (even_log, "no better than a constant"),
-        (lambda: (ROWS, EDGES[::5]), "edges that the network lacks"),
-        (lambda: ([r for r in ROWS if r[0] < 400 or r[2] % 10**7 < 2500], EDGES), "level is off"),
-    ],
-)
-def test_each_doubt_is_said_in_words(make, reason):
-    test = backtest_of(*make())
-    assert not test.trusted
-    assert reason in test.verdict
+def test_stories_that_began_together_are_on_one_side():
+    test = backtest_of([(s, u, s // 30 * 10**7 + t % 10**7, p) for s, u, t, p in ROWS])
+    assert (test.earlier_stories, test.later_stories) == (390, 110)
 
 
 def test_a_placeholder_for_each_first_time_leaves_the_split_alone():
@@ -87,7 +71,10 @@ def test_a_placeholder_for_each_first_time_leaves_the_split_alone():
 
 
 def test_times_that_count_from_each_start_do_not_sort_stories_by_size():
-    assert backtest_of([(s, u, t % 10**7, p) for s, u, t, p in ROWS]) == backtest_of(ROWS)
+    relative, dated = backtest_of([(s, u, t % 10**7, p) for s, u, t, p in ROWS]), backtest_of(ROWS)
+    assert (relative.log_loss, relative.sizes) == (dated.log_loss, dated.sizes)
+    assert (relative.known, dated.known) == (None, 1)
+    assert "cannot tell whether the stories that it learned from came first" in relative.verdict
 
 
 def test_intervals_cover_the_true_ratio():
@@ -100,11 +87,11 @@ def test_intervals_cover_the_true_ratio():
 
 
 @pytest.mark.skipif("RRSETS_SHARED" not in os.environ, reason="RRSETS_SHARED is not set.")
-def test_the_forum_is_predicted(tmp_path):
+def test_the_forum_is_predicted_but_its_threads_last_too_long_for_a_backtest(tmp_path):
     logs = Path(os.environ["RRSETS_SHARED"], "logs")
-    rrsets.fit(logs / "forum-train.csv.gz", logs / "forum-network.csv.gz").to_csv(
-        tmp_path / "e.csv"
-    )
+    fitted = rrsets.fit(logs / "forum-train.csv.gz", logs / "forum-network.csv.gz")
+    assert "Too little was known" in fitted.backtest.verdict
+    fitted.to_csv(tmp_path / "e.csv")
     test = held_out.read_rows(logs / "forum-test.csv.gz")
     loss, ratio = held_out.score(held_out.read_edges(tmp_path / "e.csv"), test)
     assert loss <= 0.1

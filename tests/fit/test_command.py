@@ -23,7 +23,7 @@ def test_the_file_holds_the_librarys_fit_and_the_manual_names_every_key(capsys):
     assert edges_of(rrsets.read_network("edges.csv")) == edges_of(fitted.network)
     assert (fitted.network.users, edges_of(given)) == (given.users, before)
     manual = (ROOT / "docs/fitting.md").read_text("utf-8")
-    for name in *result, *result["backtest"], *result["counts"]:
+    for name in *result, *result["backtest"], *result["backtest"]["sizes"], *result["counts"]:
         assert re.search(f"`{name}[ `]", manual), name
 
 

@@ -1,3 +1,4 @@
+import time
 from collections import Counter
 
 import numpy as np
@@ -8,7 +9,7 @@ from experiments.generated_logs import about_an_hour, one_step, simulated_log, s
 from rrsets._fit import cases, em, failures
 from rrsets._fit.cases import Edges
 from rrsets._fit.shares import Rows, tidy
-from rrsets._fit.sizes import spread
+from rrsets._fit.sizes import Spreading, spread
 from tests.fit import twins
 from tests.fit.logs import edges_of, frame_of, network_of
 
@@ -90,11 +91,11 @@ def test_an_edge_that_was_never_tried_gets_a_probability_too():
 
 def test_simulated_sizes_match_the_exact_mean():
     network = network_of([(0, 1, 0.5), (0, 2, 0.2), (1, 3, 0.6), (2, 3, 1.0), (3, 0, 0.9)])
-    edges, scratch = Edges.of(network._graph, 4), (np.empty(4, np.int32), np.zeros(4, bool))
-    sizes = [
-        spread(edges, network._graph.probabilities, np.zeros(1, np.int32), state, *scratch)[0]
-        for state in np.random.default_rng(5).integers(2**63, size=20_000, dtype=np.uint64)
-    ]
+    edges, sizes = Edges.of(network._graph, 4), np.zeros((20, 1000), np.int64)
+    spreading, random = Spreading.of(edges, network._graph.probabilities), np.random.default_rng(5)
+    for row in sizes:
+        states = random.integers(2**63, size=len(row), dtype=np.uint64)
+        assert spread(edges, spreading, np.zeros(1, np.int32), states, row)[0] == len(row)
     assert np.mean(sizes) == pytest.approx(1 + 0.5 + 0.2 + (1 - 0.7 * 0.8), abs=0.03)
 
 
@@ -140,3 +141,21 @@ def test_failures_counted_in_bulk_are_those_counted_one_by_one(hub, monkeypatch)
         assert found.predicted[story].sum() == pytest.approx(chances.sum())
         assert found.log_misses[story, 0] == pytest.approx(np.log([*missed.values()]).sum())
     assert cases.gather(edges, shares).failures.tolist() == [counts[e] for e in sorted(known)]
+
+
+def test_a_hubs_followers_are_not_walked_for_each_story():
+    n = 200_000
+    edges = Edges.of(network_of([(0, v, 1) for v in range(1, n)])._graph, n)
+
+    def seconds(n_stories):
+        rows = np.arange(2 * n_stories, dtype=np.int32)
+        users, nobody = rows * (rows % 2), np.full_like(rows, -1)
+        shares, *_ = tidy(Rows(rows // 2, users, rows.astype(float), nobody))
+        start = time.process_time()
+        assert cases.gather(edges, shares).failures.sum() == n_stories * (n - 2)
+        found = failures.sum_failures(edges, shares, np.full((n - 1, 1), -0.01))
+        assert found.cases.sum() == n_stories * (n - 2)
+        return time.process_time() - start
+
+    seconds(10)  # Compiles.
+    assert seconds(10_000) < 1 + 20 * seconds(10)  # Walking would take 1,000 times as long.

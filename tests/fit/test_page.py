@@ -33,8 +33,9 @@ def test_the_page_opens_with_the_verdict_and_has_every_part(opened):
     for section in "rates", "sizes", "steps":
         assert page.locator(f"#{section} [role=img] svg").bounding_box()["height"] > 200
     assert "6 hours\t6\t" in page.inner_text("#steps table")
-    predicted, actual = map(float, re.findall(r"[\d.]+", page.inner_text("#sizes table")))
-    assert predicted == pytest.approx(actual, rel=0.3)
+    sizes = rrsets.fit(SHARES, NETWORK).backtest.sizes
+    for name in "predicted", "actual":
+        assert f"{name.title()}\t{sizes[name]:.1f}\t" in page.inner_text("#sizes table")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 3
 
 

@@ -27,7 +27,7 @@ class Fit:
 
     Attributes:
         network: The network with the probabilities that fit the whole log.
-        backtest: How a fit on the earlier stories did on the later ones.
+        backtest: How a fit on the log's earlier part did on the later stories.
         events: The shares in the log. A user counts once for each story.
         stories: The stories in the log.
         users: The users that the log names, also those who are only parents.
