@@ -67,8 +67,8 @@ class Backtest:
     explained: float | None
     trusted: bool
     verdict: str = field(repr=False)
-    sizes: dict[str, float] = field(repr=False)
-    known: float | None = field(repr=False)
+    sizes: dict[str, float] = field(repr=False, default_factory=dict)
+    known: float | None = field(repr=False, default=None)
     intervals: dict[str, Estimate] = field(repr=False)
     constant: float = field(repr=False)
     earlier_stories: int = field(repr=False)

@@ -27,16 +27,23 @@ class Learned:
 def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
     """`rows` hold two stories or more. Without `graph`, the edges are those that parents show."""
     shares, oddities, known_waits = tidy(rows)
+    has_dates = not oddities.relative_times
+
+    def in_order(part: Shares) -> Shares:
+        # Another order would change the probabilities that a log has given in every release.
+        by_date = np.argsort(part.median_times(), kind="stable")
+        return part.of_stories(by_date) if has_dates else part
 
     def edges_for(part: Shares) -> Edges:
         return Edges.shown_by(part, n_users) if graph is None else Edges.of(graph, n_users)
 
-    has_dates = not oddities.relative_times
     split = shares.split(has_dates=has_dates)
-    trial = fit_shares(edges_for(split.earlier), split.earlier, "Backtesting")
+    earlier = in_order(split.earlier)
+    trial = fit_shares(edges_for(earlier), earlier, "Backtesting")
     tested = backtest(trial, split, shares, has_network=graph is not None, has_dates=has_dates)
-    del trial, split
+    del trial, split, earlier
 
+    shares = in_order(shares)
     fitted = fit_shares(edges_for(shares), shares)
     is_off = (shares.parents != NOBODY) & ~fitted.evidence.is_explained
     waits, weights = fitted.evidence.waits, fitted.brought

@@ -1,7 +1,7 @@
-"""Turns the rows of a log into stories in order of time, and counts what was odd about them.
+"""Turns the rows of a log into stories, counts what was odd about them, and parts them in time.
 
-Stories are ordered by when they began. If times count from the start of each story, they say
-nothing about its date, and the stories are ordered by their ids.
+If times count from the start of each story, they say nothing about its date. The stories then
+stay in the order of their ids.
 """
 
 from dataclasses import dataclass
@@ -52,16 +52,25 @@ class Shares(NamedTuple):
         reshares: Flags = (self.parents != NOBODY) | (self.times > first_times)
         return reshares
 
+    def median_times(self) -> Floats:
+        firsts, sizes = self.starts[:-1], np.diff(self.starts)
+        low, high = self.times[firsts + (sizes - 1) // 2], self.times[firsts + sizes // 2]
+        return np.asarray(low / 2 + high / 2)
+
     def split(self, *, has_dates: bool) -> "Split":
         """Each part has at least one story. Without dates, the earlier stories are known whole."""
+        order = np.arange(self.n_stories)
         n_earlier, now = int(_EARLIER_SHARE * self.n_stories), np.inf
         if has_dates:
-            began = _beginnings(self.starts[:-1], self.times, self.is_timed)
-            now = began[n_earlier:].min()
+            real_times = np.where(self.is_timed, self.times, np.inf)
+            began = np.minimum.reduceat(real_times, self.starts[:-1])
+            # Stories with no real time would pile up at the end, so each follows the one before it.
+            dated = np.maximum.accumulate(np.where(np.isfinite(began), order, 0))
+            order = np.argsort(began[dated], kind="stable")
+            now = began[order[n_earlier:]].min()
             if np.isfinite(now):  # Stories that began together stay together.
-                n_earlier = max(min(int(np.argmax(began == now)), n_earlier), 1)
-        is_earlier = np.arange(self.n_stories) < n_earlier
-        earlier = self.of_stories(is_earlier)
+                n_earlier = max(min(int(np.argmax(began[order] == now)), n_earlier), 1)
+        earlier = self.of_stories(order[:n_earlier])
         # An absent parent's share is put just before the reshare that tells of it.
         is_known = earlier.times < np.nextafter(now, -np.inf)
         is_known[earlier.starts[:-1]] = True
@@ -69,12 +78,12 @@ class Shares(NamedTuple):
         known = Shares._make([starts, *(column[is_known] for column in earlier[1:])])
         in_time = is_known[earlier.are_reshares()]
         share = float(in_time.mean()) if has_dates and len(in_time) else None
-        return Split(known, self.of_stories(~is_earlier), share)
+        return Split(known, self.of_stories(order[n_earlier:]), share)
 
-    def of_stories(self, is_kept: Flags) -> "Shares":
-        sizes = np.diff(self.starts)
-        kept = np.repeat(is_kept, sizes)
-        starts = np.append(0, np.cumsum(sizes[is_kept]))
+    def of_stories(self, which: Flags | Ints) -> "Shares":
+        sizes = np.diff(self.starts)[which]
+        starts = np.append(0, np.cumsum(sizes))
+        kept = np.repeat(self.starts[:-1][which] - starts[:-1], sizes) + np.arange(starts[-1])
         return Shares._make([starts, *(column[kept] for column in self[1:])])
 
 
@@ -115,47 +124,33 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
     everyone = Rows._make(map(np.concatenate, zip(firsts, stand_ins, strict=True)))
     order = np.lexsort((everyone.times, everyone.stories))
     sizes = np.bincount(everyone.stories)
-    starts = np.cumsum(sizes) - sizes
-    times = everyone.times[order]
-    medians = times[starts + (sizes - 1) // 2] / 2 + times[starts + sizes // 2] / 2
-    start = _common_start(times[starts])
-    is_relative = start is not None and not _are_dates(medians, sizes)
-    is_timed = np.arange(len(order)) < len(keys)
+    starts, is_timed = np.append(0, np.cumsum(sizes)), order < len(keys)
+    placed = everyone.take(order)
+    shares = Shares(starts, placed.users, placed.times, placed.parents, is_timed)
+    start = _common_start(shares.times[starts[:-1]])
+    is_relative = start is not None and not _are_dates(shares.median_times(), sizes)
+    is_wait_known = is_present
     if start is not None and not is_relative:
-        is_timed &= everyone.times != start
+        shares = shares._replace(is_timed=is_timed & (shares.times != start))
+        is_wait_known = is_present & (firsts.times[places] != start)
 
-    by_date = np.arange(len(sizes))
-    if not is_relative:
-        began = _beginnings(starts, times, is_timed[order])
-        # A story with only a placeholder follows the id before it, so that such stories spread out.
-        dated = np.maximum.accumulate(np.where(np.isfinite(began), by_date, 0))
-        by_date = np.argsort(began[dated], kind="stable")
-    new_starts = np.append(0, np.cumsum(sizes[by_date]))
-    moved = np.repeat(starts[by_date] - new_starts[:-1], sizes[by_date]) + np.arange(len(order))
-    columns, placed = (*everyone[1:], is_timed), order[moved]
-    shares = Shares(new_starts, *(column[placed] for column in columns))
     waits = children.times - firsts.times[places]
-    is_tied = (np.diff(times) == 0) & (np.diff(everyone.stories[order]) == 0)
+    is_tied = (np.diff(placed.times) == 0) & (np.diff(placed.stories) == 0)
     oddities = Oddities(
         repeated_rows=len(rows.users) - len(keys),
-        equal_times=int(np.count_nonzero(is_tied & (order[1:] < len(keys)))),
+        equal_times=int(np.count_nonzero(is_tied & is_timed[1:])),
         absent_parents=len(stand_ins.users),
         later_parents=int(np.count_nonzero(is_present & (waits < 0))),
         own_parents=int(np.count_nonzero(is_own)),
         placeholder_starts=start is not None and not is_relative,
         relative_times=is_relative,
     )
-    return shares, oddities, waits[is_present & is_timed[places] & (waits >= 0)]
+    return shares, oddities, waits[is_wait_known & (waits >= 0)]
 
 
 def pair_keys(major: Ints, minor: Ints) -> Ints:
     """One number for each pair, which sorts as the pair does."""
     return major.astype(np.int64) << 32 | minor
-
-
-def _beginnings(firsts: Ints, times: Floats, is_timed: Flags) -> Floats:
-    """Each story's first real time, or infinity."""
-    return np.minimum.reduceat(np.where(is_timed, times, np.inf), firsts)
 
 
 def _first_rows(rows: Rows) -> tuple[Rows, Ints]:

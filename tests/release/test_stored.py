@@ -35,6 +35,16 @@ def test_a_fitted_edge_file(folder):
     assert (network.probability_source, network.warnings) == ("given", ())
 
 
+@pytest.mark.parametrize("folder", ["0.2.0"], indirect=True)
+def test_a_log_gives_the_probabilities_that_it_gave(folder):
+    rrsets.fit(folder / "shares.csv").to_csv(folder / "again.csv")
+    old, new = (
+        {(row["source"], row["target"]): float(row["p"]) for row in rows_of(folder / name)}
+        for name in ("fitted.csv", "again.csv")
+    )
+    assert new == pytest.approx(old, rel=1e-4)
+
+
 def test_a_finished_folder_opens_with_its_rows_untouched(folder):
     out = folder / "finished"
     saved, table = results_in(out), rows_of(out / "results.csv")
