@@ -5,7 +5,6 @@ From the repository's root: python -m experiments.benchmarks.levers [PART ...]
 The contenders take turns in each round, and each keeps its best round.
 """
 
-import array
 import sys
 import tempfile
 from functools import partial
@@ -19,8 +18,16 @@ from scipy import stats
 
 import rrsets
 from experiments.benchmarks.generated import heavy_tailed_edges
-from experiments.benchmarks.settings import floored, load_setting, machine, parser_for
-from experiments.benchmarks.speed import PEER_WORLDS, best_times
+from experiments.benchmarks.settings import (
+    certificate,
+    floored,
+    largest,
+    load_setting,
+    machine,
+    out_degrees,
+    parser_for,
+)
+from experiments.benchmarks.speed import PEER_WORLDS, best_times, peer_arrays, seed_numbers
 from experiments.refreshing import ROOT, fill, markdown_table
 
 BUDGET = 20
@@ -71,19 +78,13 @@ def blocking_cases(arguments):
     """Each has the weighted cascade and one rumour from 20 sources."""
     if arguments.nethept:
         network = rrsets.read_network(arguments.nethept, probability="weighted_cascade")
-        yield "NetHEPT", network, {"m": largest(network)}
+        yield "NetHEPT", network, {"m": largest(network, 20)}
     network = rrsets.load_dataset("hepph")
-    yield "HepPh", network, {"m": largest(network)}
+    yield "HepPh", network, {"m": largest(network, 20)}
     if arguments.million:
         network = rrsets.Network.from_edges(*heavy_tailed_edges(10**6, 10**7))
         numbers = np.random.default_rng(0).choice(network.n_users, 20, replace=False)
         yield "1,000,000 users, one round", network, {"m": [network.users[n] for n in numbers]}
-
-
-def largest(network):
-    """The 20 largest out-degrees. Equal ones go to the smaller id."""
-    degrees = dict(zip(network.users, network._graph.out_degrees().tolist(), strict=True))
-    return sorted(degrees, key=lambda user: (-degrees[user], int(user)))[:20]
 
 
 def strength(arguments):
@@ -109,15 +110,10 @@ def threshold(arguments):
         network = rrsets.load_dataset(dataset, probability="weighted_cascade")
         sources = list(chain(*setting.misinformation.values(), *setting.positive.values()))
         problem = rrsets.Problem(network, {"m": sources}, model="linear_threshold")
-        graph, seeds = network._graph, problem._instance.seeds[0].tolist()
-        peer = LinearThresholdModel(
-            array.array("I", graph.starts[:-1].tolist()),
-            array.array("I", graph.targets.tolist()),
-            influence=array.array("f", graph.probabilities.tolist()),
-            rng=0,
-        )
+        starts, targets, weights = peer_arrays(network)
+        peer = LinearThresholdModel(starts, targets, influence=weights, rng=0)
         calls = {
-            "peer": partial(peer.compute_marginal_gains, seeds, [], worlds),
+            "peer": partial(peer.compute_marginal_gains, seed_numbers(problem), [], worlds),
             "ours": partial(rrsets.simulate, problem, worlds=10 * worlds, workers=1),
         }
         results, times = timed(calls, arguments.rounds)
@@ -141,7 +137,7 @@ def threshold(arguments):
 
 def costs(arguments):
     network = rrsets.load_dataset("higgs-10k")
-    prices = zip(network.users, 1 + network._graph.out_degrees() / 10, strict=True)
+    prices = ((user, 1 + degree / 10) for user, degree in out_degrees(network).items())
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "costs.csv")
         path.write_text("user,cost\n" + "".join(f"{user},{cost}\n" for user, cost in prices))
@@ -179,11 +175,6 @@ def timed(calls, rounds):
 
 def mean_of(amounts):
     return f"{amounts.mean():,.2f} ± {1.96 * stats.sem(amounts):.2f}"
-
-
-def certificate(plan):
-    limited = any("work limit" in note for note in plan.notes)
-    return f"{floored(plan.certificate.ratio, 3)}{' †' * limited}"
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import joblib
 import numba
+import numpy as np
 import psutil
 import yaml
 
@@ -57,6 +58,16 @@ def load_setting(name, folder=None, candidates="unseeded", **keys):
         return rrsets.load_scenario(path).problem
 
 
+def out_degrees(network):
+    return dict(zip(network.users, np.diff(network.to_scipy().indptr).tolist(), strict=True))
+
+
+def largest(network, count):
+    """The users with the most out-edges. Ties go to the smaller id."""
+    degrees = out_degrees(network)
+    return sorted(degrees, key=lambda user: (-degrees[user], int(user)))[:count]
+
+
 def machine():
     cpuinfo = Path("/proc/cpuinfo")
     text = cpuinfo.read_text() if cpuinfo.exists() else ""
@@ -66,6 +77,11 @@ def machine():
         f"{joblib.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, "
         f"{platform.system()}, Python {platform.python_version()}, Numba {numba.__version__}"
     )
+
+
+def certificate(plan):
+    limited = any("work limit" in note for note in plan.notes)
+    return f"{floored(plan.certificate.ratio, 3)}{' †' * limited}"
 
 
 def floored(number, decimals):

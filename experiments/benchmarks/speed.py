@@ -15,6 +15,7 @@ import tempfile
 import time
 from functools import partial
 from importlib.metadata import version
+from itertools import chain
 
 import llvmlite.binding
 import numpy as np
@@ -74,21 +75,35 @@ def best_times(calls, rounds):
     return best
 
 
-def pynetim_graph(graph):
-    edges = list(zip(graph.sources().tolist(), graph.targets.tolist(), strict=True))
-    return pynetim.IMGraph(edges, graph.probabilities.tolist(), True, False)
+def peer_arrays(network):
+    """CyNetDiff's form of a network: where each user's edges start, their targets and their p."""
+    matrix = network.to_scipy()
+    return (
+        array.array("I", matrix.indptr[:-1].tolist()),
+        array.array("I", matrix.indices.tolist()),
+        array.array("f", matrix.data.tolist()),
+    )
+
+
+def pynetim_graph(network):
+    matrix = network.to_scipy().tocoo()
+    edges = list(zip(matrix.row.tolist(), matrix.col.tolist(), strict=True))
+    return pynetim.IMGraph(edges, matrix.data.tolist(), True, False)
+
+
+def seed_numbers(problem):
+    """Every cascade's seeds, as rows of the network's matrix."""
+    numbers = {user: number for number, user in enumerate(problem.network.users)}
+    seeds = chain(*problem.misinformation.values(), *problem.positive.values())
+    return [numbers[user] for user in seeds]
 
 
 def forward_calls(name, problem):
     """One cascade from all the seeds for the peers, and the competing cascades for rrsets."""
-    graph, worlds = problem._instance.graph, PEER_WORLDS[name]
-    seeds = np.concatenate(problem._instance.seeds).tolist()
-    cynetdiff = IndependentCascadeModel(
-        array.array("I", graph.starts[:-1].tolist()),
-        array.array("I", graph.targets.tolist()),
-        activation_probs=array.array("f", graph.probabilities.tolist()),
-    )
-    netim = pynetim.IndependentCascadeModel(pynetim_graph(graph), set(seeds))
+    seeds, worlds = seed_numbers(problem), PEER_WORLDS[name]
+    starts, targets, probabilities = peer_arrays(problem.network)
+    cynetdiff = IndependentCascadeModel(starts, targets, activation_probs=probabilities)
+    netim = pynetim.IndependentCascadeModel(pynetim_graph(problem.network), set(seeds))
     peers = {
         "CyNetDiff": lambda: cynetdiff.compute_marginal_gains(seeds, [], worlds)[0],
         "PyNetIM": lambda: netim.run_monte_carlo_diffusion(worlds, 0),
