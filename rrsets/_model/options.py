@@ -2,9 +2,10 @@
 
 METHODS = (
     *("auto", "sandwich", "greedy", "upper", "lower"),
-    *("high_weight", "proximity", "random", "pagerank", "out_degree"),
+    *("high_weight", "proximity", "random", "pagerank", "out_degree", "greedy_replace"),
 )
 METHODS_ON_BOUNDS = ("sandwich", "upper", "lower")
+METHODS_FOR_BLOCKS = ("greedy_replace",)
 ACTIONS = ("correct", "block")
 MODELS = ("independent_cascade", "linear_threshold")
 

@@ -8,7 +8,7 @@ from rrsets._engine import STREAM_LENGTH, Purpose, Streams, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError, fraction, suggestion, whole_number
 from rrsets._model.instance import Instance
-from rrsets._model.options import METHODS, METHODS_ON_BOUNDS
+from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS, METHODS_ON_BOUNDS
 from rrsets._model.problem import Problem
 
 # Finer than this, the worlds wanted would outnumber those that a random seed has.
@@ -50,7 +50,12 @@ def check_method(method: str, ratio: float | None) -> None:
         raise RRSetsError(f"ratio must be a number above 0 and at most 1, but it is {ratio!r}.")
 
 
-def check_bounds_hold(method: str, instance: Instance) -> None:
+def check_method_fits(method: str, instance: Instance) -> None:
+    if method in METHODS_FOR_BLOCKS and not instance.blocks:
+        raise RRSetsError(
+            f"The method {method!r} chooses whom to block, and this plan corrects. "
+            "Use the action 'block', or the method 'auto'."
+        )
     if instance.has_detours and method in METHODS_ON_BOUNDS:
         plan = "blocks" if instance.blocks else f"has the strength {instance.strength:g}"
         raise RRSetsError(

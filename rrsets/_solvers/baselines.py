@@ -1,4 +1,4 @@
-"""The baselines. Each ranks candidates without a simulation, and fills the budget.
+"""The baselines. All but GreedyReplace rank candidates without a simulation, and fill the budget.
 
 The first three are the paper's. Where users have costs, each score is divided by the user's cost.
 """
@@ -7,10 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rrsets._engine import Engine, Purpose, Streams
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.graph import Graph
 from rrsets._model.instance import Instance
+from rrsets._solvers.effort import Effort
+from rrsets._solvers.trees import greedy_replace
 
 # Keeps this draw apart from the others that one random seed makes.
 _RANDOM_STREAM = 101
@@ -61,6 +64,13 @@ BASELINES: dict[str, Callable[[Instance, Budget, int], Seeds]] = {
     "pagerank": pagerank,
     "out_degree": out_degree,
 }
+ALL_BASELINES = (*BASELINES, "greedy_replace")
+
+
+def baseline_seeds(name: str, engine: Engine, budget: Budget, effort: Effort, seed: int) -> Seeds:
+    if name == "greedy_replace":
+        return greedy_replace(engine, Streams(seed).of(Purpose.CHOOSE), budget, effort)
+    return BASELINES[name](engine.instance, budget, seed)
 
 
 def pagerank_scores(graph: Graph) -> Floats:

@@ -8,7 +8,7 @@ from rrsets._engine import Engine, Label, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.instance import Instance
-from rrsets._solvers.baselines import BASELINES
+from rrsets._solvers.baselines import baseline_seeds
 from rrsets._solvers.choosing_sample import ChoosingSample
 from rrsets._solvers.cover_objective import CoverObjective, greedy_cover
 from rrsets._solvers.paper import Addition, Objective, greedy, sandwich
@@ -145,7 +145,8 @@ def baseline_method(name: str) -> Method:
     """A baseline as a method, for a search that has a sample anyway."""
 
     def choose(on: Objectives, budget: Budget) -> Seeds:
-        return BASELINES[name](on.picker.engine.instance, budget, on.picker.worlds.random_seed)
+        engine, random_seed = on.picker.engine, on.picker.worlds.random_seed
+        return baseline_seeds(name, engine, budget, on.sample.effort, random_seed)
 
     return Method(choose)
 

@@ -11,8 +11,8 @@ from rrsets._model.goal import Target, checked_goal
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_BUDGET
 from rrsets._model.problem import Problem
 from rrsets._model.results import Plan
-from rrsets._solvers.arguments import check_bounds_hold, check_method, checked_accuracy, instance_of
-from rrsets._solvers.baselines import BASELINES
+from rrsets._solvers.arguments import check_method, check_method_fits, checked_accuracy, instance_of
+from rrsets._solvers.baselines import ALL_BASELINES, baseline_seeds
 from rrsets._solvers.certificate import gap_of
 from rrsets._solvers.effort import FEWEST_WORLDS, Effort
 from rrsets._solvers.goal import solve_for_goal
@@ -54,8 +54,8 @@ def solve(
         goal: Find the cheapest plan that saves this many users, or a share such as ``"50%"``.
         method: ``auto``, the paper's ``sandwich``, its greedy scheme on f, f̄ or f̲ (``greedy``,
             ``upper``, ``lower``), or a baseline (``high_weight``, ``proximity``, ``random``,
-            ``pagerank``, ``out_degree``). ``sandwich``, ``upper`` and ``lower`` need a correction
-            of full strength.
+            ``pagerank``, ``out_degree``, and for blocks ``greedy_replace``). ``sandwich``,
+            ``upper`` and ``lower`` need a correction of full strength.
         accuracy: Sample until the saving is known to within this share of itself, with 95%
             confidence. Half the value takes four times the work.
         ratio: With ``auto``, sample only as much as the certificate needs to reach this ratio.
@@ -83,7 +83,7 @@ def solve(
     effort = Effort(checked_accuracy(accuracy), instance.graph.n_edges)
     streams = Streams(whole_number("seed", seed))
     check_method(method, ratio)
-    check_bounds_hold(method, instance)
+    check_method_fits(method, instance)
     with Engine(instance, workers=workers, scheduler=scheduler, max_memory=max_memory) as engine:
         solved = solve_on(engine, method, allowed, target, ratio, Round(effort, streams))
         if budget is None and target is None and instance.costs is not None:
@@ -111,12 +111,12 @@ def solve_on(
 ) -> Solved:
     """`solve`, for a problem and options that have been checked."""
     instance, effort, streams = engine.instance, first.effort, first.streams
-    if method in BASELINES and target is None:
-        seeds = BASELINES[method](instance, budget, streams.random_seed)
+    if method in ALL_BASELINES and target is None:
+        seeds = baseline_seeds(method, engine, budget, effort, streams.random_seed)
         pilot = Scorer(engine, streams.of(Purpose.PICK, FEWEST_WORLDS))
         scorer = report_scorer(pilot, streams, seeds, effort, {})
         return Solved(seeds=seeds, budget=budget, scorer=scorer)
-    way = baseline_method(method) if method in BASELINES else methods_for(instance)[method]
+    way = baseline_method(method) if method in ALL_BASELINES else methods_for(instance)[method]
     once = _solve_once if target is None else partial(solve_for_goal, target)
     return solve_until(ratio, partial(once, engine, way, budget, effort), first)
 

@@ -36,3 +36,12 @@ def warm_up(detours: bool) -> None:
             strength=0.5 if detours else 1,
         )
         solve(problem, 4, accuracy=0.2, workers=1)
+
+
+@cache
+def warm_up_trees() -> None:
+    """The same for dominator trees. More picks than batches need the kernel that cuts them."""
+    network = Network.from_edges([0] * 8, range(1, 9), probability=0.5)
+    for values in (None, {2: 2.0}):
+        problem = Problem(network, {"rumour": [0]}, action="block", values=values)
+        solve(problem, 8, method="greedy_replace", accuracy=0.2, workers=1)

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import cache, partial
 
 from rrsets._engine import Campaign, Engine, Purpose, Streams
-from rrsets._solvers.baselines import BASELINES
+from rrsets._solvers.baselines import ALL_BASELINES, baseline_seeds
 from rrsets._solvers.certificate import certificate_of, gap_of, ratio_of
 from rrsets._solvers.effort import Effort
 from rrsets._solvers.methods import SAMPLING_METHODS, SANDWICH_SOLUTIONS, Objectives, methods_for
 from rrsets._solvers.rounds import Round
 from rrsets._solvers.steering import sample_to_choose
 from rrsets._study.choice import Choice, Choices, Key
-from rrsets._study.clock import timed, warm_up
+from rrsets._study.clock import timed, warm_up, warm_up_trees
 from rrsets._study.goals import cheapest, with_verdict
 from rrsets._study.job import Comparison, engine_for
 from rrsets._study.rows import scored_rows
@@ -33,6 +33,8 @@ def compare_on(engine: Engine, job: Comparison) -> list[Row]:
     """A row for each method and budget. Its `seeds` are user numbers."""
     warm_up(job.instance.has_detours)
     streams, effort = Streams(job.random_seed), Effort(job.accuracy, job.instance.graph.n_edges)
+    if "greedy_replace" in job.methods:
+        warm_up_trees()
     scorer = CurveScorer(engine, streams.of(Purpose.REPORT, job.worlds))
     if job.goal is None:
         rows = _within_budgets(scorer, job, streams, effort)
@@ -56,8 +58,10 @@ def _within_budgets(
     sampling = [key for key in left if key[0] in SAMPLING_METHODS]
     choices = dict(job.chosen)
     for method, limit in left:
-        if method in BASELINES:
-            rank = partial(BASELINES[method], job.instance, job.budget(limit), job.random_seed)
+        if method in ALL_BASELINES:
+            rank = partial(
+                baseline_seeds, method, engine, job.budget(limit), effort, job.random_seed
+            )
             choices[method, limit] = Choice(*timed(rank))
     if not sampling:
         return scored_rows(scorer, job, choices)

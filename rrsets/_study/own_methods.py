@@ -18,8 +18,8 @@ from rrsets._study.clock import timed
 
 Method: TypeAlias = Callable[[Problem, Any, int], Iterable[Any]]
 
-# A caller's method may replace these two, because release 0.1.0 left their names free.
-_RESERVED = {*METHODS, PLAIN_GREEDY} - {"pagerank", "out_degree"}
+# A caller's method may replace these, because earlier releases left their names free.
+_RESERVED = {*METHODS, PLAIN_GREEDY} - {"pagerank", "out_degree", "greedy_replace"}
 _PLAIN = (str, bytes, int, float, complex, type(None))
 
 

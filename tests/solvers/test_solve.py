@@ -9,7 +9,7 @@ import rrsets
 from rrsets import Problem, RRSetsError
 from rrsets._engine import Engine, Purpose, Streams
 from rrsets._model.budget import Budget
-from rrsets._model.options import METHODS
+from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS
 from rrsets._solvers.choosing_sample import draw_choosing_sample
 from rrsets._solvers.effort import Effort
 from rrsets._solvers.methods import SAMPLING_METHODS, Objectives
@@ -31,7 +31,7 @@ def choosing_sample(engine, budget, accuracy):
     return draw_choosing_sample(engine, Streams(0).of(Purpose.CHOOSE), Budget(budget), effort)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in METHODS_FOR_BLOCKS])
 class TestEveryMethod:
     def test_the_plan_is_the_same_on_any_number_of_workers(self, method):
         one, three = (

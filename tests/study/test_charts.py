@@ -56,7 +56,8 @@ def test_the_excess_is_plotted_against_the_first_method_that_a_cell_can_run(char
 
 
 def test_a_method_has_one_colour_of_its_own_in_every_figure(charts_of):
-    more = f"methods: [{', '.join(METHODS)}]\nvary: {{goal: [null, 1]}}\nbudgets: [1, 2]"
+    vary = "vary: {goal: [null, 1], action: [correct, block]}"
+    more = f"methods: [{', '.join(METHODS)}]\n{vary}\nbudgets: [1, 2]"
     own = {"idle": lambda *_: [], "mine": lambda problem, k, _: problem.candidates[:k]}
     charts = charts_of(more, methods=own)[1]
     assert {"misinformed", "greedy", "excess", "cost"} <= charts.keys()

@@ -102,6 +102,18 @@ def test_cells_without_the_papers_bounds_leave_out_its_methods(star, out, charts
     assert list(charts["misinformed"].panels[0].lines["auto"]) == ["correct", "block"]
 
 
+def test_greedy_replace_runs_where_cells_block_unless_the_caller_has_their_own(star, out):
+    path = star("vary: {action: [correct, block]}\nmethods: [greedy_replace, auto]\nbudgets: 1")
+    [warning] = run_experiment(path, out, dry_run=True).warnings
+    assert "action=correct, have no rows for greedy_replace" in warning
+    rows = columns(run_experiment(path, out), "action", "method", "saved")
+    assert rows == [("correct", "auto", 4), ("block", "greedy_replace", 4), ("block", "auto", 4)]
+    study = run_experiment(path, out.with_name("own"), methods={"greedy_replace": lambda *_: []})
+    assert [row["saved"] for row in study.rows if row["method"] != "auto"] == [0, 0]
+    with pytest.raises(RRSetsError, match="greedy_replace can't run in any cell"):
+        run_experiment(star("methods: [greedy_replace, auto]"), out, dry_run=True)
+
+
 def test_files_count_from_the_scenario_that_names_them(star, out):
     keys = "chances: {new: {path: willing.csv}}\npast: {hoax: {path: shared.txt}}\nbudget: 2"
     path = star("vary: {chances.hoax: [1, 0], past.hoax: [null]}", keys)

@@ -8,7 +8,7 @@ import pytest
 
 import rrsets
 from rrsets import RRSetsError, run_experiment
-from rrsets._model.options import METHODS
+from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -25,13 +25,14 @@ def problem_of(tmp_path, **options):
 
 def test_every_row_is_what_evaluate_gives_on_the_same_worlds(experiment, tmp_path, out):
     (tmp_path / "worth.csv").write_text("user,value\nu5,20\nu6,0.5\n")
+    methods = [name for name in METHODS if name not in METHODS_FOR_BLOCKS]
     path = experiment(f"""
 vary: {{delay: [0, 1], deadline: [null, 2], values: [null, worth.csv]}}
-methods: [{", ".join(METHODS)}]
+methods: [{", ".join(methods)}]
 budgets: [0, 1, 3]
 """)
     study = run_experiment(path, out, methods={"mine": first_candidates}, seed=4)
-    assert len(study.rows) == 8 * (len(METHODS) + 1) * 3
+    assert len(study.rows) == 8 * (len(methods) + 1) * 3
     for row in (row for row in study.rows if row["method"] != "random"):
         problem = problem_of(
             tmp_path,

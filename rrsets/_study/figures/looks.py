@@ -33,6 +33,7 @@ _METHODS: Looks = {
     "random": _look("#808080", "D", "--"),
     "pagerank": _look("#999933", "P", "-"),
     "out_degree": _look("#8c510a", "X", "--"),
+    "greedy_replace": _look("#117733", "s", "-.") | _RINGS,
 }
 _OWN_COLOURS = ("#332288", "#ee3377", "#004d40", "#aa00ff", "#66bb00", "#aa0000")
 _OTHER_COLOURS = ("#332288", "#cc6677", "#117733", "#ccaa33", "#aa4499", "#44aa99", "#661100")

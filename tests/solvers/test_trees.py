@@ -1,0 +1,115 @@
+"""Choosing blocks by dominator trees, against the published algorithms in plain Python."""
+
+import numpy as np
+import pytest
+
+import rrsets
+from rrsets._engine import Engine, Worlds
+from rrsets._model.budget import Budget
+from rrsets._solvers.effort import Effort
+from rrsets._solvers.trees import greedy_on_trees, greedy_replace
+from tests import exact, twins
+from tests.problems import KINDS, draw_keys, network_of, random_problem
+
+WORLDS = Worlds(3, 0, 24)
+BLOCKING = [kind for kind in KINDS if kind[0] == "block"]
+
+
+def chosen(method, instance, limit, stream=WORLDS):
+    with Engine(instance, workers=1) as engine:
+        return method(engine, stream, Budget(limit, instance.costs), Effort(0.01, 0))
+
+
+def solve(problem, budget=None, **options):
+    return rrsets.solve(problem, budget, method="greedy_replace", accuracy=0.05, **options)
+
+
+def blocking(edges, **keys):
+    users = range(np.max(edges) + 1)
+    return rrsets.Problem(network_of(edges, users), {"m": [0]}, action="block", **keys)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_picks_are_those_of_the_published_algorithms(seed):
+    random = np.random.default_rng(seed)
+    pairs = {(u, v) for u, v in random.integers(1, 20, (45, 2)).tolist() if u != v}
+    edges = [(0, v) for v in range(1, 6)] + sorted(pairs)
+    network = rrsets.Network.from_edges(*zip(*edges, strict=True), probability=0.6)
+    values = {user: 1 + random.random() for user in network.users}  # So that no gains tie.
+    instance = rrsets.Problem(network, {"m": [0]}, action="block", values=values)._instance
+    worlds, everyone = twins.worlds_of(instance, WORLDS), np.flatnonzero(instance.candidates)
+
+    def best(seeds, among):
+        def left(user):
+            return sum(twins.misinformed(instance, world, (*seeds, user)) for world in worlds)
+
+        return min((user for user in among if user not in seeds), key=left)
+
+    plain, near = [], []
+    for _ in range(3):
+        plain.append(best(plain, everyone))
+        near.append(best(near, network._index.distinct_numbers(range(1, 6), "neighbours")))
+    for user in near[::-1]:
+        near.remove(user)
+        near.append(best(near, everyone))
+        if near[-1] == user:
+            break
+    assert chosen(greedy_on_trees, instance, 3) == tuple(plain)
+    assert set(chosen(greedy_replace, instance, 3)) == set(near)
+
+
+def test_a_neighbour_is_replaced_by_a_better_block_further_on():
+    diamond = [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4), (3, 5)]
+    assert solve(blocking(diamond), 1).seeds == [3]
+    assert sorted(solve(blocking(diamond), 2).seeds) == [1, 2]
+
+
+def test_a_dense_network_is_sealed_off_though_no_single_block_saves_much():
+    sources, targets = np.random.default_rng(0).integers(400, size=(2, 30_000))
+    edges = np.unique(np.c_[sources, targets][sources != targets], axis=0)
+    network = rrsets.Network.from_edges(*edges.T, probability=0.1)
+    problem = rrsets.Problem(network, {"m": [0, 1]}, action="block")
+    neighbours = set(edges[edges[:, 0] < 2, 1].tolist()) - {0, 1}
+    plan = solve(problem, len(neighbours) + 10)
+    assert (set(plan.seeds), plan.after.mean) == (neighbours, 2)
+    for_goal = solve(problem, goal="90%")
+    assert for_goal.goal.met
+    assert len(for_goal.seeds) <= len(neighbours)
+
+
+def test_spare_budget_closes_a_way_too_rare_to_be_seen():
+    network = rrsets.Network.from_edges([0, 0], [1, 2], probability=[1, 1e-7])
+    assert solve(rrsets.Problem(network, {"m": [0]}, action="block"), 5).seeds == [1, 2]
+
+
+def test_one_dear_block_beats_a_thrifty_one():
+    edges = [(0, 1), (0, 2), (2, 3), (2, 4), (2, 5)]
+    costs = {1: 1, 2: 10, 3: 10, 4: 10, 5: 10}
+    assert solve(blocking(edges, costs=costs), 10).seeds == [2]
+
+
+@pytest.mark.parametrize("method", [greedy_on_trees, greedy_replace])
+@pytest.mark.parametrize("seed", range(64))
+def test_under_every_key_a_plan_is_allowed_and_ample_budget_saves_all_it_can(method, seed):
+    instance = rrsets.Problem(**draw_keys(seed, kind=BLOCKING[seed % len(BLOCKING)]))._instance
+    for limit in (0, 2, 1000):
+        seeds = chosen(method, instance, limit)
+        assert len(set(seeds)) == len(seeds)
+        assert instance.candidates[list(seeds)].all()
+        assert Budget(limit, instance.costs).allows(seeds)
+    if not instance.has_positive:
+        everyone = np.flatnonzero(instance.candidates).tolist()
+        if instance.delay:  # Only the worlds show who is sometimes reached late enough to block.
+            seeds = chosen(method, instance, limit, Worlds(3, 0, 5000))
+        left = exact.saved(instance, everyone) - exact.saved(instance, seeds)
+        assert left < (0.01 if instance.delay else 1e-9)
+
+
+def test_the_plan_is_the_same_on_any_number_of_workers():
+    problem = random_problem(6, users=90, edges=250, action="block")
+    assert solve(problem, 6, workers=1) == solve(problem, 6, workers=3)
+
+
+def test_a_correction_is_refused():
+    with pytest.raises(rrsets.RRSetsError, match="Use the action 'block'"):
+        solve(random_problem(0), 2)
