@@ -113,6 +113,7 @@ def test_a_posts_address_is_the_story_unless_another_column_is(header, story, wr
         (["what,user,time", "s,a,1", "t,b,2"], PAIR, "no column for the story"),
         (["story,user,time", "s,a,1", "t,,2"], PAIR, "line 3: the user is missing"),
         (["story,user,time", "s,a,1", "t,b,2"], None, "names no parents"),
+        (["story,user,time,parent", "s,a,1,", "s,b,2,", "s,b,3,a", "t,a,4,"], None, "story again"),
         (["story,user,time", "s,x,1", "t,y,2"], PAIR, "No user of .* is in the network"),
         (["story,user,time", "1.35E+18,a,1", "t,b,2"], PAIR, "spreadsheet has rounded"),
     ],

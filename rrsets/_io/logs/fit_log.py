@@ -38,6 +38,12 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
         rows, is_outside = _on_network(read, given)
         n_users = given.n_users + int(is_outside.sum())
     learned = learn(rows, n_users, None if given is None else given._graph)
+    if not len(learned.fitted.probabilities):
+        raise RRSetsError(
+            f"{read.origin.source} shows no edges. It names parents only where a user shares a "
+            "story again, and only their first share counts. Give a network with the option "
+            "network."
+        )
     if not isinstance(network, Network):
         network = network(_shown_edges(read, learned.fitted))
 
