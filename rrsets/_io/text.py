@@ -46,6 +46,7 @@ _OTHER_TEXTS = {
     r"version https://git-lfs\.": "a Git LFS pointer, not the data. Fetch it with 'git lfs pull'.",
     r"/annex/objects/": "a git-annex pointer, not the data. Fetch it with 'git annex get'.",
     r"\s*```": "inside a Markdown code fence. Delete the two lines that start with ```.",
+    r'\s*(//|#).*\n\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON below a comment. Delete the comment.",
     r"\{\\rtf": "a rich-text document. Save it as plain text.",
     r"\s*(404: Not Found|(40[134] )?(Not Found|Forbidden|Unauthorized))\s*\Z": (
         "a web server's error message, saved in place of the data. Download it again."

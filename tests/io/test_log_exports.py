@@ -121,6 +121,7 @@ def test_a_clean_log_gets_no_warning(log_of, seed):
     [
         *("referenced_tweets.retweeted.id", "retweeted_id", "retweet_id", "retweet_status_id"),
         *("retweeted_status.id_str", "reblog.id", "retweetedTweet.id", "retweet_tweetid"),
+        *("sourcetweet_id", "referenced_tweet_id"),
     ],
 )
 @pytest.mark.parametrize("has_originals", [True, False])
@@ -137,6 +138,22 @@ def test_an_original_is_its_own_story_and_a_reshare_may_be_reshared(log_of, none
     reposted = if_reshare(lambda share: share.source.post, none)
     export = table(message_id="post", username="user", repost_id=reposted, timestamp="time")
     assert_holds(log_of(export, **options), parents=False)
+
+
+def test_retweets_among_replies_are_doubted_whatever_their_column_is_called(log_of):
+    export = table(
+        conversation_id=lambda share: share.post if share.post % 4 else share.story,
+        ref=if_reshare(lambda share: share.story),
+        user="user",
+        time="time",
+    )
+    assert_warns(log_of(export), "name another story in ref")
+
+
+def test_an_unsure_parent_is_read_only_without_a_network(log_of):
+    export = plain(parent=None, reply_to_user_id=lambda _: "NA", retweet_screen_name="parent")
+    assert_holds(log_of(export))
+    assert_holds(log_of(export, known=HANDLES), parents=False)
 
 
 def test_stories_that_never_repeat_are_doubted(log_of):
@@ -213,13 +230,28 @@ def test_an_exact_parent_is_not_taken_for_a_user_with_a_near_id(log_of):
     assert len(log_of("\n".join(["story,user,time,parent", *rows])).ids) == 4
 
 
+def test_floats_with_a_decimal_comma(log_of):
+    floats = if_reshare(lambda share: f"{float(number(share.parent)):.0f},0")
+    export = plain(user=lambda share: number(share.user), parent=floats)
+    assert_holds(log_of(export.to_csv(sep=";", index=False)), name=number)
+
+
 def test_a_float_that_fits_two_users_is_doubted(log_of):
     rows = ["s,1400000000000000001,1,", "s,1400000000000000002,2,", "s,7,3,1.4000000000000000e+18"]
     assert_warns(log_of("\n".join(["story,user,time,parent", *rows])), "lost their last digits")
 
 
 @pytest.mark.parametrize(
-    "spell", [str, json.dumps, " ".join, "|".join, ", ".join, lambda tags: f"{{{','.join(tags)}}}"]
+    "spell",
+    [
+        str,
+        json.dumps,
+        " ".join,
+        "|".join,
+        ", ".join,
+        lambda tags: str([{"start": len(tags), "tag": tag} for tag in tags]),
+        lambda tags: f"{{{','.join(tags)}}}",
+    ],
 )
 def test_a_row_is_a_share_of_each_hashtag_that_it_lists(log_of, spell):
     def tags(share):
@@ -343,6 +375,11 @@ def test_posts_in_json_lists(log_of, text):
 def test_pages_that_are_not_recognised_are_named(log_of):
     with pytest.raises(rrsets.RRSetsError, match=r"data holds lists.*flatten"):
         log_of("\n".join(map(json.dumps, [{"meta": {"result_count": 0}}, *PAGES])))
+
+
+def test_json_below_a_comment_is_not_read_as_csv(log_of):
+    with pytest.raises(rrsets.RRSetsError, match="JSON below a comment"):
+        log_of("\n".join(["// exported in May", *map(json.dumps, POSTS)]))
 
 
 def serial(share):

@@ -63,7 +63,7 @@ def test_a_key_may_first_occur_late(refusal, monkeypatch):
         (parquet({"from": [1.35e18], "to": [2.0]}), "allow_rounded_ids"),
         (parquet({"from": np.float32([2**25]), "to": [2]}), "too large to be exact"),
         (parquet(columns(EDGES))[:-9], "damaged or cut off"),
-        ('// ties\n{"from": 1, "to": 2}\n', "line 1 is not valid JSON"),
+        ('// ties\n{"from": 1, "to": 2}\n', "JSON below a comment"),
         ('{"nodes": [{"id": 1}], "adjacency": [[]]}', "not in node-link form"),
         ('{"nodes": [{"id": 1}],\n"links": [{"source": 1}]}', "entry 1: an edge lacks"),
         ('{"nodes": [{"id": 1}],\n"links": [{"sou', "line 2 is not valid JSON"),

@@ -17,12 +17,15 @@ EMPTY = pa.scalar("", TEXT)
 # In a column that refers to a user or a post, each of these means "none", unless it is an id.
 NO_REFERENCE = ("na", "n/a", "#n/a", "<na>", "nan", "none", "null", "\\n", "root", "-", "-1", "0")
 
-_WHOLE_FLOAT = r"^(-?\d{1,15})\.0$"
-_LONG_FLOAT = r"^(\d{16,}\.0|\d(\.\d+)?e\+1[5-9]|\d\.\d{13,}E\+1[5-9])$"
+_WHOLE_FLOAT = r"^(-?\d{1,15})[.,]0$"
+_LONG_FLOAT = r"^(\d{16,}[.,]0|\d([.,]\d+)?e\+1[5-9]|\d[.,]\d{13,}E\+1[5-9])$"
 _LONG_ID = r"^\d{16,20}$"
 _QUOTED = r"""(?:'[^']*'|"[^"]*")"""
 # As Python, NumPy, JSON and R write a list of texts.
 _LIST = rf"^((\[|c\()\s*({_QUOTED}[,\s]*)*[\])]|character\(0\))$"
+# X and Mastodon list objects, in which one key holds the hashtag or the link.
+_OBJECTS = r"^\[\s*\{"
+_IN_OBJECT = rf"""['"](?:tag|text|name|expanded_?[uU]rl)['"]:\s*({_QUOTED})"""
 _BARE_LIST = r"^[\[{][^\[\]{}]*[\]}]$"
 
 
@@ -96,22 +99,23 @@ def without_floats(cells: pa.Array, ids: pa.Array) -> tuple[pa.Array, list[str]]
     >>> without_floats(pa.array(["7.0", "1350000000000000000.0"], TEXT), ids)[0].to_pylist()
     ['7', '1350000000000000001']
     """
-    has_points = _matching(cells, r"\.|e\+").any() and not pc.any(pc.ends_with(ids, ".0")).as_py()
+    has_points = _matching(cells, r"[.,]\d|e\+").any() and not _matching(ids, "[.,]0$").any()
     if has_points:
         cells = pc.replace_substring_regex(cells, _WHOLE_FLOAT, r"\1")
-        floats = _distinct_matches(cells, _LONG_FLOAT)
+        texts = _distinct_matches(cells, _LONG_FLOAT)
     else:  # Written out in full, floats show only in that no cell has more digits than they keep.
-        floats = _distinct_matches(cells.filter(~among(cells, ids)), _LONG_ID)
-        if not all(int(text) in _roundings(text) for text in floats):
-            floats = []
+        texts = _distinct_matches(cells, _LONG_ID)
+        are_floats = texts and all(int(text) in _roundings(text) for text in texts)
+        texts = _distinct_matches(cells.filter(~among(cells, ids)), _LONG_ID) if are_floats else []
+    floats = {text: float(text.replace(",", ".")) for text in texts}
     exact = defaultdict(list)
     for text in _distinct_matches(ids, _LONG_ID) if floats else ():
         for rounded in {*map(float, _roundings(text))}:
             exact[rounded].append(text)
-    new = {text: found[0] for text in floats if len(found := exact[float(text)]) == 1}
+    new = {text: found[0] for text in floats if len(found := exact[floats[text]]) == 1}
     # A float with few digits stays as it is, and is refused later as a rounded id.
     lost = [text for text in floats if has_points and text not in new and len(text) > 17]
-    return replaced(cells, new | {text: f"{float(text):.0f}" for text in lost}), lost
+    return replaced(cells, new | {text: f"{floats[text]:.0f}" for text in lost}), lost
 
 
 def _roundings(digits: str) -> tuple[int, int, int]:
@@ -137,12 +141,15 @@ def listed(cells: pa.Array, *, are_tags: bool) -> pa.ListArray | None:
     texts = coded.dictionary
     are_bare = bool((_matching(texts, _BARE_LIST) | ~filled(texts)).all())
     between_tags = r"\s*[,;|]\s*|\s+#"
-    if not (are_bare or _matching(texts, f"{_LIST}|{between_tags}" if are_tags else _LIST).any()):
+    any_list = f"{_LIST}|{_OBJECTS}" + f"|{between_tags}" * are_tags
+    if not (are_bare or _matching(texts, any_list).any()):
         return None
 
     def items(text: str) -> list[str]:
         if re.match(_LIST, text):
             return [item[1:-1] for item in re.findall(_QUOTED, text)]
+        if re.match(_OBJECTS, text):
+            return [item[1:-1] for item in re.findall(_IN_OBJECT, text)] or [text]
         if are_bare and text:
             return [item.strip(" \"'") for item in text[1:-1].split(",") if item.strip()]
         return [*filter(None, re.split(between_tags, text))] if are_tags and text else [text]

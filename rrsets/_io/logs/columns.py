@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from rrsets._io.logs.names import OWN_POST, REPLIED_TO, ROLES, named
+from rrsets._io.logs.names import OWN_POST, ROLES, UNSURE_PARENT, named
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import Choice, chosen_column, folded
 from rrsets._model.errors import RRSetsError
@@ -57,7 +57,7 @@ def candidates(
         if named([table.names[place] for place in found["user"][:1]], ["target(id)?"]):
             found["parent"] += named(free, ("source", "sourceid"))
         if not has_network:
-            found["parent"] += named(free, REPLIED_TO)
+            found["parent"] += named(free, UNSURE_PARENT)
     if lacking := [role for role in NEEDED if not found[role]]:
         raise _lack_error(table, lacking)
     return found

@@ -21,7 +21,7 @@ THREAD = _with_ids("thread conversation root")
 RESHARED_POST = (
     f"(referencedtweets)?({_RESHARED}|rt|shared)(of|from)?{_POST}?(id|idstr|uri)",
     f"original{_POST}?(id|idstr|uri)",
-    "(retweet|repost|reblog)of",
+    "(retweet|repost|reblog)of|(referenced|source)tweets?id",
 )
 TOPIC = _with_ids(
     "originaltweet originalpost retweetedstatus item article news claim meme url link hashtag topic"
@@ -70,8 +70,12 @@ ROLES = {  # In the order of a log without a header.
         f"parent{_POST}(id|uri)",
     ),
 }
-# A reply need not pass a story on, so these are parents only if nothing else shows any edges.
-REPLIED_TO = (f"(in)?replyto({_ACCOUNT}|{_POST}id)", "replyid")
+# These are parents only if no network shows any edges. The first may be the original's author
+# whatever the path was, and a reply need not pass a story on.
+UNSURE_PARENT = (
+    f"({_RESHARED}|sourcetweet)(user|author|account|screenname){_ACCOUNT}",
+    f"(in)?replyto({_ACCOUNT}|{_POST}id)|replyid",
+)
 
 
 def named(names: Sequence[str], patterns: Sequence[str]) -> list[int]:

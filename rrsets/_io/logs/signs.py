@@ -1,5 +1,6 @@
 """Warns if what was read does not look like a log. A warning changes nothing that was read."""
 
+from collections import Counter
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -60,7 +61,14 @@ def doubts_about_shape(
             f"row. If column {story} is each post's own id, set the option story to the column "
             f"that says what was shared{others}."
         ]
-    pairs = np.unique(rows.stories.astype(np.int64) << 32 | rows.users)
+    if (place := _column_of_originals(table, places)) is not None:
+        return [
+            f"{table.name}: many rows are a story of their own in column {story}, but name another "
+            f"story in {table.label(place)}. If they reshare it, set the option story to that "
+            "column."
+        ]
+    pairs = np.sort(rows.stories.astype(np.int64) << 32 | rows.users)
+    pairs = pairs[np.diff(pairs, prepend=-1) != 0]
     if _nearly_all(np.bincount(pairs >> 32)[rows.stories[~is_alone]] == 1, 0.95, fewest=6):
         n_users = len(set(table.layout.column(places["user"])))
         others = _other_columns(table, places.values(), lambda n, _: n > n_users)
@@ -96,6 +104,20 @@ def are_first(rows: Rows, chosen: Flags) -> Flags:
 
 def _nearly_all(are_so: Flags, share: float, fewest: int = _FEW) -> bool:
     return len(are_so) >= fewest and bool(are_so.mean() >= share)
+
+
+def _column_of_originals(table: Table, places: dict[str, int]) -> int | None:
+    """An unused column in which the rows that stand alone keep naming the same other stories."""
+    story = places["story"]
+    sizes = Counter(table.layout.column(story))
+    rows = [cells for _, cells in table.layout.sample if len(cells) == len(table.names)]
+    alone = [cells for cells in rows if sizes[cells[story]] == 1]
+    others = {text for text in sizes if len(text) > 5}  # A short id may equal a count by chance.
+    for place in sorted(set(range(len(table.names))) - set(places.values())):
+        named = [row[place] for row in alone if row[place] in others and row[place] != row[story]]
+        if len(named) - len(set(named)) >= max(3, len(rows) / 10):
+            return place
+    return None
 
 
 def _have_the_first_parent(reshares: Rows) -> Flags:
