@@ -99,6 +99,10 @@ class _Chooser:
         # If all of them fit, the trees only put them in order.
         batch = len(line) if self._budget.allows(tuple(line.tolist())) else self._batch
         near = self._with_first_line(self._extended((), is_near, batch))
+        if batch > 1:
+            # Until the ring is nearly closed, a dense core reaches all of it and the gains look
+            # alike. So a batch can't see that the gaps should be at the least likely neighbours.
+            near = _best_of(self._engine, self._worlds, [near, self._budget.prefix(line)])
         seeds = self.greedy(near)
         for stop in range(len(near), 0, -self._batch):
             others = seeds[: max(stop - self._batch, 0)] + seeds[stop:]

@@ -77,6 +77,17 @@ def test_a_dense_network_is_sealed_off_though_no_single_block_saves_much():
     assert len(for_goal.seeds) <= len(neighbours)
 
 
+def test_a_ring_that_the_budget_cannot_close_is_left_open_at_its_least_likely_edges():
+    ring = range(1, 81)
+    edges = [(u, v) for u in range(161) for v in range(1, 161) if u != v and (u or v in ring)]
+    chances = [0.01 if (u, v) > (0, 76) and not u else 0.3 for u, v in edges]
+    network = rrsets.Network.from_edges(*zip(*edges, strict=True), probability=chances)
+    # The faint neighbours are worth a little more, which is all that the trees see at first.
+    values = dict.fromkeys(range(77, 81), 2)
+    plan = solve(rrsets.Problem(network, {"m": [0]}, action="block", values=values), 76)
+    assert sorted(plan.seeds) == list(range(1, 77))
+
+
 def test_spare_budget_closes_a_way_too_rare_to_be_seen():
     network = rrsets.Network.from_edges([0, 0], [1, 2], probability=[1, 1e-7])
     assert solve(rrsets.Problem(network, {"m": [0]}, action="block"), 5).seeds == [1, 2]
