@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rrsets._fit.backtest import Backtest
     from rrsets._io.datasets import load_dataset
     from rrsets._io.logs.fitting import fit
+    from rrsets._io.logs.live import Story, live
     from rrsets._io.logs.result import Fit
     from rrsets._io.networks.network import Network
     from rrsets._io.networks.read import read_network
@@ -46,12 +47,14 @@ __all__ = [
     "RRSetsError",
     "Runs",
     "Scenario",
+    "Story",
     "Study",
     "Trace",
     "__version__",
     "evaluate",
     "fit",
     "forecast",
+    "live",
     "load_dataset",
     "load_scenario",
     "read_network",
@@ -77,11 +80,13 @@ _HOMES = {
     "RRSetsError": "_model.errors",
     "Runs": "_model.results",
     "Scenario": "_io.scenario.build",
+    "Story": "_io.logs.live",
     "Trace": "_report.trace",
     "Study": "_study.run",
     "evaluate": "_solvers.evaluate",
     "fit": "_io.logs.fitting",
     "forecast": "_report.forecast",
+    "live": "_io.logs.live",
     "load_dataset": "_io.datasets",
     "load_scenario": "_io.scenario.build",
     "read_network": "_io.networks.read",

@@ -51,7 +51,11 @@ class Backtest:
             no interval.
         known: The share of the earlier stories' reshares that came before the later ones began.
         constant: The one probability for all edges that suits the earlier stories best.
-        trusted: Whether the backtest found nothing wrong.
+        stories: How well each later story was forecast from its first moments, up to ``age``:
+            the further sharers ``predicted_over_actual``, the ``median_error`` of the final size,
+            the share ``in_range``, and for five blocked resharers, ``claimed_over_got``.
+        trusted: Whether the backtest found nothing wrong with the edges.
+        forecasts_trusted: The same for the forecasts of a story under way.
         verdict: The same in plain words, with each reason.
 
     >>> import rrsets
@@ -68,6 +72,8 @@ class Backtest:
     trusted: bool
     verdict: str = field(repr=False)
     sizes: dict[str, float] = field(repr=False, default_factory=dict)
+    stories: dict[str, float | None] = field(repr=False, default_factory=dict)
+    forecasts_trusted: bool = field(repr=False, default=False)
     known: float | None = field(repr=False, default=None)
     intervals: dict[str, Estimate] = field(repr=False)
     constant: float = field(repr=False)
@@ -90,7 +96,7 @@ class Backtest:
         """
         facts = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         intervals = {name: {"low": e.low, "high": e.high} for name, e in self.intervals.items()}
-        copies = {"log_loss": dict(self.log_loss), "sizes": dict(self.sizes)}
+        copies = {name: dict(facts[name]) for name in ("log_loss", "sizes", "stories")}
         return facts | copies | {"intervals": intervals}
 
 
@@ -144,7 +150,13 @@ class _Totals:
 
 
 def backtest(
-    fitted: Fitted, split: Split, whole: Shares, *, has_network: bool, has_dates: bool
+    fitted: Fitted,
+    split: Split,
+    whole: Shares,
+    stories: dict[str, float | None],
+    *,
+    has_network: bool,
+    has_dates: bool,
 ) -> Backtest:
     """`fitted` saw only the earlier part of `split`, which was made from `whole`."""
     edges, later, constant = fitted.edges, split.later, best_constant(fitted.evidence)
@@ -188,6 +200,8 @@ def backtest(
         predicted_size=mean_sizes["predicted"],
         actual_size=mean_sizes["actual"],
         floor=sizes.floor,
+        forecast_ratio=stories["predicted_over_actual"],
+        in_range=stories["in_range"] or 0.0,
         has_network=has_network,
         has_dates=has_dates,
     )
@@ -197,7 +211,9 @@ def backtest(
         predicted_over_actual=means["predicted_over_actual"],
         explained=means["explained"],
         trusted=verdict.trusted,
-        verdict=" ".join([verdict.headline, *verdict.reasons]),
+        verdict=" ".join([verdict.headline, *verdict.all_reasons]),
+        stories=stories,
+        forecasts_trusted=verdict.forecasts_trusted,
         sizes=mean_sizes | {"floor": sizes.floor, "stories": len(each)},
         known=split.known,
         intervals=intervals,

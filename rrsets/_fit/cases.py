@@ -85,7 +85,9 @@ class Evidence:
 
     failures: Ints  # For each edge.
     starts: Ints
-    edges: Ints  # For each link, as are the next two.
+    edges: Ints  # For each link, as are the next four.
+    senders: Ints  # Shares, and so are the receivers.
+    receivers: Ints
     waits: Floats  # From the sender's share to the receiver's, or NaN.
     is_parent: Flags
     has_parent: Flags  # For each case. The parent need not be among its links.
@@ -121,6 +123,8 @@ def gather(edges: Edges, shares: Shares, one_in: int = 1) -> Evidence:
         failures=failures,
         starts=np.append(firsts, len(receivers)),
         edges=linked.astype(np.int32),
+        senders=senders.astype(np.int32),
+        receivers=receivers.astype(np.int32),
         waits=waits,
         is_parent=is_parent,
         has_parent=parents[firsts] != NOBODY,

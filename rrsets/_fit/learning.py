@@ -8,6 +8,7 @@ from rrsets._fit.backtest import Backtest, backtest
 from rrsets._fit.cases import Edges
 from rrsets._fit.em import Fitted, fit_shares
 from rrsets._fit.shares import NOBODY, Oddities, Rows, Shares, tidy
+from rrsets._fit.stories import Forecaster, scores_of
 from rrsets._model.arrays import Floats
 from rrsets._model.graph import Graph
 
@@ -17,6 +18,7 @@ PERCENTS = np.arange(1, 100)
 @dataclass(frozen=True, eq=False)
 class Learned:
     fitted: Fitted  # On the whole log.
+    forecaster: Forecaster
     backtest: Backtest
     oddities: Oddities
     parents_off_network: int
@@ -24,7 +26,7 @@ class Learned:
     waits_are_known: bool  # Otherwise the fit has judged who the parents were.
 
 
-def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
+def learn(rows: Rows, n_users: int, graph: Graph | None, seconds: float | None) -> Learned:
     """`rows` hold two stories or more. Without `graph`, the edges are those that parents show."""
     shares, oddities, known_waits = tidy(rows)
     has_dates = not oddities.relative_times
@@ -40,7 +42,10 @@ def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
     split = shares.split(has_dates=has_dates)
     earlier = in_order(split.earlier)
     trial = fit_shares(edges_for(earlier), earlier, "Backtesting")
-    tested = backtest(trial, split, shares, has_network=graph is not None, has_dates=has_dates)
+    scores = scores_of(Forecaster.fitted_to(earlier, trial, edges_for), trial, split.later, seconds)
+    tested = backtest(
+        trial, split, shares, scores, has_network=graph is not None, has_dates=has_dates
+    )
     del trial, split, earlier
 
     shares = in_order(shares)
@@ -51,7 +56,10 @@ def learn(rows: Rows, n_users: int, graph: Graph | None) -> Learned:
     if are_known:
         waits, weights = known_waits, np.ones(len(known_waits))
     n_off = 0 if graph is None else int(np.count_nonzero(is_off))
-    return Learned(fitted, tested, oddities, n_off, _percentiles(waits, weights), bool(are_known))
+    forecaster = Forecaster.fitted_to(shares, fitted, edges_for)
+    return Learned(
+        fitted, forecaster, tested, oddities, n_off, _percentiles(waits, weights), bool(are_known)
+    )
 
 
 def _percentiles(waits: Floats, weights: Floats) -> Floats | None:

@@ -52,6 +52,11 @@ class Shares(NamedTuple):
         reshares: Flags = (self.parents != NOBODY) | (self.times > first_times)
         return reshares
 
+    def beginnings(self) -> Floats:
+        """The first real time of each story, or its first time if it has no real one."""
+        real = np.minimum.reduceat(np.where(self.is_timed, self.times, np.inf), self.starts[:-1])
+        return np.where(np.isfinite(real), real, self.times[self.starts[:-1]])
+
     def median_times(self) -> Floats:
         firsts, sizes = self.starts[:-1], np.diff(self.starts)
         low, high = self.times[firsts + (sizes - 1) // 2], self.times[firsts + sizes // 2]
@@ -107,7 +112,7 @@ class Oddities:
     absent_parents: int  # Pairs of a story and a parent who has no row in it.
     later_parents: int
     own_parents: int
-    placeholder_starts: bool  # Most stories start at one made-up time, such as 0.
+    placeholder: float | None  # The made-up time, such as 0, at which most stories start.
     relative_times: bool  # Times count from the start of each story.
 
 
@@ -142,7 +147,7 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
         absent_parents=len(stand_ins.users),
         later_parents=int(np.count_nonzero(is_present & (waits < 0))),
         own_parents=int(np.count_nonzero(is_own)),
-        placeholder_starts=start is not None and not is_relative,
+        placeholder=None if is_relative else start,
         relative_times=is_relative,
     )
     return shares, oddities, waits[is_wait_known & (waits >= 0)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._fit.cases import Edges
-from rrsets._fit.shares import Shares
+from rrsets._fit.shares import NOBODY, Shares
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._progress import progress
@@ -35,18 +35,26 @@ class Sizes(NamedTuple):
 
 
 class Spreading(NamedTuple):
-    """A network's probabilities, and room to simulate it."""
+    """A network's probabilities, what its users count for, and room to simulate it."""
 
     probabilities: Floats
+    values: Floats
     largest: Floats  # For each user, among their edges.
     queue: Ints
     is_reached: Flags
 
     @classmethod
-    def of(cls, edges: Edges, probabilities: Floats) -> "Spreading":
+    def of(cls, edges: Edges, probabilities: Floats, values: Floats) -> "Spreading":
         largest, n = np.zeros(edges.n_users), edges.n_users
         np.maximum.at(largest, edges.sources(), probabilities)
-        return cls(probabilities, largest, np.empty(n, np.int32), np.zeros(n, bool))
+        return cls(probabilities, values, largest, np.empty(n, np.int32), np.zeros(n, bool))
+
+
+class Starters(NamedTuple):
+    users: Ints
+    chances: Floats  # That each really starts.
+    # For the first users, who are sure to start: the share of a post's reshares that are past.
+    waited: Floats
 
 
 def story_sizes(edges: Edges, probabilities: Floats, later: Shares, whole: Shares) -> Sizes:
@@ -56,7 +64,10 @@ def story_sizes(edges: Edges, probabilities: Floats, later: Shares, whole: Share
         for log in (later, whole)
     )
     actual, is_start = np.diff(later.starts), ~later.are_reshares()
-    random, spreading = np.random.default_rng(0), Spreading.of(edges, probabilities)
+    random, spreading = (
+        np.random.default_rng(0),
+        Spreading.of(edges, probabilities, np.ones(edges.n_users)),
+    )
     stories = random.permutation(np.flatnonzero(actual >= floor))[:_MOST_STORIES]
     means, are_in_range, n_draws = [], [], 0
     with progress("Simulating", len(stories), "story") as advance:
@@ -75,13 +86,22 @@ def story_sizes(edges: Edges, probabilities: Floats, later: Shares, whole: Share
 
 
 def _sorted_sizes(
-    edges: Edges, spreading: Spreading, starters: Ints, random: np.random.Generator
-) -> tuple[Ints, int]:
+    edges: Edges, spreading: Spreading, users: Ints, random: np.random.Generator
+) -> tuple[Floats, int]:
     """A size for each world of one story, and the random numbers that they took."""
     states = random.integers(2**63, size=_MOST_WORLDS, dtype=np.uint64)
-    sizes, n_worlds, n_draws = np.empty(_MOST_WORLDS, np.int64), 0, 0
+    sizes, n_worlds, n_draws = np.empty(_MOST_WORLDS), 0, 0
+    starters = Starters(users, np.ones(len(users)), np.empty(0))
     while n_worlds < _FEWEST_WORLDS:
-        done, drawn = spread(edges, spreading, starters, states[n_worlds:], sizes[n_worlds:])
+        done, drawn = spread(
+            edges,
+            spreading,
+            starters,
+            states[n_worlds:],
+            sizes[n_worlds:],
+            _DRAWS_FOR_A_STORY,
+            NOBODY,
+        )
         n_worlds, n_draws = n_worlds + done, n_draws + drawn
     return np.sort(sizes[:n_worlds]), n_draws
 
@@ -93,11 +113,25 @@ def _draw(state: np.uint64) -> tuple[np.uint64, float]:
     return state, (float(state >> np.uint64(32)) + 0.5) / 2.0**32
 
 
+@helper
+def _still_live(p: float, waited: float) -> float:
+    """The chance that an edge is live, given that it has not delivered after `waited`."""
+    return p * (1 - waited) / (1 - p * waited + 1e-300)
+
+
 @kernel
 def spread(
-    edges: Edges, spreading: Spreading, starters: Ints, states: Ints, sizes: Ints
+    edges: Edges,
+    spreading: Spreading,
+    starters: Starters,
+    states: Ints,
+    sizes: Floats,
+    most_draws: int,
+    deadline: int,
 ) -> tuple[int, int]:
     """Fill `sizes` with a cascade for each of `states`. Return how many were done, and the draws.
+
+    No world is begun after `most_draws`. A `deadline` of -1 is none.
 
     Most of a hub's edges fail. So jump to the next edge that would be live at the user's largest
     probability, and keep it with the ratio of its own probability to that.
@@ -105,28 +139,44 @@ def spread(
     queue, is_reached, n_draws = spreading.queue, spreading.is_reached, 0
     for world, state in enumerate(states):
         head = size = 0
-        for user in starters:
-            queue[size], is_reached[user] = user, True
-            size += 1
+        for place, user in enumerate(starters.users):
+            coin = 0.0
+            if starters.chances[place] < 1:
+                state, coin = _draw(state)
+            if coin < starters.chances[place]:
+                queue[size], is_reached[user] = user, True
+                size += 1
+        step, step_end = 0, size
         while head < size:
-            user = queue[head]
-            edge, end, largest = edges.starts[user], edges.starts[user + 1], spreading.largest[user]
-            log_miss = math.log1p(-largest)
-            while edge < end:
+            if head == step_end:
+                step, step_end = step + 1, size
+            if step == deadline:
+                break
+            user, waited = (
+                queue[head],
+                starters.waited[head] if head < len(starters.waited) else 0.0,
+            )
+            edge, end = edges.starts[user], edges.starts[user + 1]
+            largest = min(_still_live(spreading.largest[user], waited), 1 - 1e-12)
+            log_miss = math.log1p(-largest) if edge < end else 0.0
+            while edge < end and largest > 1e-15:
                 state, jump = _draw(state)
                 state, coin = _draw(state)
                 n_draws += 2
                 edge += int(math.log(jump) / log_miss)
-                if edge < end and coin * largest < spreading.probabilities[edge]:
+                if edge < end and coin * largest < _still_live(
+                    spreading.probabilities[edge], waited
+                ):
                     target = edges.targets[edge]
                     if not is_reached[target]:
                         queue[size], is_reached[target] = target, True
                         size += 1
                 edge += 1
             head += 1
-        for place in range(size):
-            is_reached[queue[place]] = False
-        sizes[world] = size
-        if n_draws > _DRAWS_FOR_A_STORY:
+        sizes[world] = 0
+        for user in queue[:size]:
+            is_reached[user] = False
+            sizes[world] += spreading.values[user]
+        if n_draws > most_draws:
             return world + 1, n_draws
     return len(states), n_draws

@@ -9,12 +9,30 @@ _FEWEST_STORIES, _FEWEST_SHARES = 50, 30
 _LEAST_SHARE = 0.5  # Of the reshares, both known in time and explained.
 _NEARLY_ALL = 0.9  # Below this, the reshares that are missing may be why a prediction is too low.
 _MOST_FACTOR_OFF = 2.0
+_LEAST_IN_RANGE = 0.8
+_HEADLINES = {  # By whether the edges are trusted, and whether the forecasts are.
+    (True, True): "This fit can be trusted.",
+    (True, False): "The edges can be trusted, but not the forecasts of a story under way.",
+    (False, True): "The forecasts of a story under way can be trusted, but not the edges alone.",
+    (False, False): "Do not rely on this fit alone.",
+}
 
 
 class Verdict(NamedTuple):
-    trusted: bool
-    headline: str
+    trusted: bool  # This and `reasons` are about the edges.
     reasons: tuple[str, ...]
+    forecasts_trusted: bool
+    forecast_reason: str
+
+    @property
+    def headline(self) -> str:
+        return _HEADLINES[self.trusted, self.forecasts_trusted]
+
+    @property
+    def all_reasons(self) -> tuple[str, ...]:
+        if self.forecasts_trusted and not self.trusted:
+            return self.forecast_reason, *self.reasons
+        return tuple(dict.fromkeys([*self.reasons, self.forecast_reason]))
 
 
 class Findings(NamedTuple):
@@ -30,13 +48,15 @@ class Findings(NamedTuple):
     predicted_size: float
     actual_size: float
     floor: int
+    forecast_ratio: float | None  # This and the next are for stories under way.
+    in_range: float
     has_network: bool
     has_dates: bool
 
 
 def verdict_of(found: Findings) -> Verdict:
     if doubts := (*_about_the_log(found), *_about_the_predictions(found)):
-        return Verdict(False, "Do not rely on this fit alone.", doubts)
+        return Verdict(False, doubts, *_about_the_forecasts(found))
     reasons = [
         "On stories that it had not seen, it predicts who shares better than any one probability "
         f"for all edges does. It expects {as_factor(found.predicted_over_actual or 0)} times the "
@@ -49,7 +69,7 @@ def verdict_of(found: Findings) -> Verdict:
             "The log's times count from each story's start, so the test cannot tell whether the "
             "stories that it learned from came first."
         )
-    return Verdict(True, "This fit can be trusted.", tuple(reasons))
+    return Verdict(True, tuple(reasons), *_about_the_forecasts(found))
 
 
 def as_percent(share: float) -> str:
@@ -70,6 +90,21 @@ def as_factor(ratio: float) -> str:
     """
     decimals = max(decimals_for(ratio) - 2, 2)
     return nearest(ratio, decimals_beside(ratio, 1 / _MOST_FACTOR_OFF, decimals))
+
+
+def _about_the_forecasts(found: Findings) -> tuple[bool, str]:
+    is_hidden = found.known is not None and found.known < _LEAST_SHARE
+    if found.n_stories < _FEWEST_STORIES or is_hidden:
+        return False, _about_the_log(found)[0]
+    if (ratio := found.forecast_ratio) is None:
+        return False, "No later story grew after its first moments, so no forecast was tested."
+    result = (
+        f"From the first moments of later stories, it forecast {as_factor(ratio)} times the "
+        f"further sharers, and {as_percent(found.in_range)} of stories ended in their 90% range."
+    )
+    if _is_off(ratio) or found.in_range < _LEAST_IN_RANGE:
+        return False, f"The forecasts are off. {result} Fit on a longer or more recent log."
+    return True, result
 
 
 def _about_the_log(found: Findings) -> list[str]:
@@ -102,8 +137,8 @@ def _about_the_log(found: Findings) -> list[str]:
         )
         doubts.append(
             "Most reshares came along edges that the network lacks: it explains only "
-            f"{as_percent(found.explained)} of them. A plan sees only that part of the spread. "
-            + remedy
+            f"{as_percent(found.explained)} of them. Unless it starts from a story's shares so "
+            "far, a plan sees only that part of the spread. " + remedy
         )
     return doubts
 

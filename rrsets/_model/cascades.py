@@ -11,6 +11,7 @@ from rrsets._model.errors import RRSetsError, suggestion
 from rrsets._model.users import UserIndex
 
 NEW = "new"
+RUMOUR = "rumour"  # The name of a story under way, and of one that a flag gives.
 MOST_CASCADES = 255  # A rank and a cascade's number each take one byte.
 
 

@@ -35,6 +35,8 @@ class Network:
     (('ann', 'cy', 'bo'), [0.5, 0.5])
     """
 
+    _stories: dict[str, Any] | None = None  # What a fit knows of stories, as its companion has it.
+
     def __init__(
         self,
         rows: EdgeRows,

@@ -59,6 +59,8 @@ class Problem:
     (['bo', 'cy'], 250.0, 1.0)
     """
 
+    _story: Any = None  # The `Posed` story under way that this problem stands for, if any.
+
     def __init__(
         self,
         network: Network,
@@ -228,6 +230,8 @@ class Problem:
     @property
     def unit(self) -> str:
         """What results count: ``"users"``, or ``"value"`` when users have values."""
+        if self._story is not None and self._story.keys.get("values") is None:
+            return "users"  # Its values are audiences.
         return "users" if self._instance.values is None else "value"
 
     # These are cached, because a method of one's own may look up one user at a time.

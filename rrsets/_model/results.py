@@ -7,6 +7,7 @@ from typing import Any
 from rrsets._model.arrays import Amounts
 from rrsets._wording.notebook import notebook_html
 from rrsets._wording.rounding import decimals_for, down, nearest, up
+from rrsets._wording.terms import story_of
 
 JSON_FORMAT = 1
 
@@ -190,6 +191,10 @@ class Outcome:
     action: str = "correct"
     cost: float = 0
 
+    def __post_init__(self) -> None:
+        if story := story_of(self):
+            object.__setattr__(self, "notes", tuple(dict.fromkeys([*story["notes"], *self.notes])))
+
     def to_dict(self) -> dict[str, Any]:
         """The result as the command line's ``--json`` prints it.
 
@@ -214,6 +219,8 @@ class Outcome:
             "probability_source": self.probability_source,
             "provenance": dict(self.provenance),
         }
+        if story := story_of(self):
+            result["live"] = dict(story["live"])
         if self.priority_range is not None:
             result["priority_range"] = asdict(self.priority_range)
         if self.sensitivity is not None:

@@ -27,6 +27,12 @@ class UserIndex:
     def _numbers(self) -> dict[Hashable, int]:
         return dict(zip(self.ids, range(len(self.ids)), strict=True))
 
+    def extended(self, ids: Sequence[Hashable]) -> "UserIndex":
+        """The same users, and then these."""
+        index = UserIndex((*self.ids, *ids))
+        index._numbers = self._numbers | {user: n for n, user in enumerate(ids, len(self.ids))}
+        return index
+
     def find(self, user: object) -> int | None:
         """The number of `user`, or None. The integer 7 also finds the text id "7"."""
         try:

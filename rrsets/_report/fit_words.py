@@ -7,10 +7,10 @@ from rrsets._fit.verdict import as_factor, as_percent
 from rrsets._io.logs.result import Fit
 from rrsets._model.results import Estimate
 from rrsets._report.terminal import INDENT, labelled, wrapped
-from rrsets._wording.rounding import decimals_for, down, nearest, trimmed, up
+from rrsets._wording.clock import UNITS, duration, short
+from rrsets._wording.rounding import decimals_for, down, nearest, up
 from rrsets._wording.summary import counted
 
-UNITS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "year": 31_557_600}
 _LATENESS = (600, 3600, 6 * 3600, 86_400, 7 * 86_400)  # In seconds.
 
 
@@ -31,13 +31,18 @@ def fit_text(fit: Fit, width: int | None) -> str:
         return [*wrapped(title, width), *labelled(rows, width, INDENT)]
 
     sections = [
-        [line for text in (verdict.headline, *verdict.reasons) for line in wrapped(text, width)],
+        [
+            line
+            for text in (verdict.headline, *verdict.all_reasons)
+            for line in wrapped(text, width)
+        ],
         listed(
             f"Backtest: fitted on {stories(test.earlier_stories)} and scored on "
             f"{test.later_stories:,} more, with 95% intervals",
             [*((f.label, str(f)) for f in figures(fit)), *_known(fit)],
         ),
         listed(sizes_title(fit), [(f.label, str(f)) for f in sizes(fit)]),
+        listed(forecasts_title(fit), [(f.label, str(f)) for f in forecasts(fit)]),
         listed("Log loss, where lower is better", [(f.label, str(f)) for f in losses(fit)]),
         wrapped(step_sentence(fit), width),
         listed("How the log was read", log_facts(fit)),
@@ -88,11 +93,26 @@ def sizes(fit: Fit) -> list[Figure]:
     ]
 
 
+def forecasts_title(fit: Fit) -> str:
+    age = duration(fit.backtest.stories["age"] or 0, fit._seconds)
+    return f"Later stories, each forecast from its first {age}"
+
+
+def forecasts(fit: Fit) -> list[Figure]:
+    scores = fit.backtest.stories
+    return [
+        _factor("Predicted over actual further sharers", scores["predicted_over_actual"], None),
+        _share("Median error of the final size", scores["median_error"], None),
+        _share("Stories in their 90% range", scores["in_range"], None),
+        _factor("Claimed over got, for five blocks", scores["claimed_over_got"], None),
+    ]
+
+
 def losses(fit: Fit) -> list[Figure]:
     test = fit.backtest
     labels = {
         "fitted": "Fitted",
-        "constant": f"The best constant, {_short(test.constant)}",
+        "constant": f"The best constant, {short(test.constant)}",
         "weighted_cascade": "The weighted cascade",
     }
     decimals = max(decimals_for(test.log_loss["constant"] or 0), 4)
@@ -139,22 +159,6 @@ def delays(fit: Fit) -> list[Figure]:
     return rows
 
 
-def duration(length: float, seconds: float | None) -> str:
-    """`seconds` is the length of the log's unit of time, if that is known.
-
-    >>> duration(5400, 1), duration(2, 3600), duration(86_400, 1), duration(12.5, None)
-    ('90 minutes', '2 hours', '1 day', '12.5 time units')
-    """
-    unit = "time unit"
-    if seconds is not None:
-        length *= seconds
-        fitting = [name for name, size in UNITS.items() if length >= 2 * size or length == size]
-        unit = fitting[-1] if fitting else "second"
-        length /= UNITS[unit]
-    figure = _short(length if seconds is None else float(f"{length:.2g}"))
-    return f"{figure} {unit}{'' if figure == '1' else 's'}"
-
-
 def log_facts(fit: Fit) -> list[tuple[str, str]]:
     origin, counts, odd = fit._origin, fit.counts, fit._learned.oddities
     columns = ", ".join(f"{role} = {name}" for role, name in origin.columns.items())
@@ -163,7 +167,7 @@ def log_facts(fit: Fit) -> list[tuple[str, str]]:
     order = "by when they began"
     if odd.relative_times:
         order = "by their ids, since times count from each story's start"
-    elif odd.placeholder_starts:
+    elif odd.placeholder is not None:
         order += "; most start at one time, which is taken for a placeholder"
     outside = f"; the network lacks {counts['outside_users'] or 'none'} of them" * fit._has_network
     parents = (
@@ -174,7 +178,7 @@ def log_facts(fit: Fit) -> list[tuple[str, str]]:
         parents += f", {counts['parents_off_network']:,} have no edge to the user"
     ties = counted(counts["equal_times"], "share")
     edges = f"{fit.edges:,}{'' if fit._has_network else ' from the parents'}"
-    mean = _short(fit.network._reading.mean_probability)
+    mean = short(fit.network._reading.mean_probability)
     facts = [
         ("Source", origin.source),
         ("Columns", columns),
@@ -211,7 +215,3 @@ def _share(label: str, mean: float | None, interval: Estimate | None) -> Figure:
 def _factor(label: str, mean: float | None, interval: Estimate | None) -> Figure:
     figure = _figure(label, mean, interval, 2)
     return figure if mean is None else figure._replace(mean=as_factor(mean))
-
-
-def _short(number: float) -> str:
-    return trimmed(nearest(float(f"{number:.3g}"), decimals_for(number)))

@@ -28,5 +28,6 @@ def provenance(problem: Problem, **settings: Any) -> dict[str, Any]:
             "chances": list(problem.chances),
             "past": {name: len(users) for name, users in problem.past.items()},
             "seed": problem._random_seed,
+            **({} if problem._story is None else {"story": problem._story.facts}),
         },
     }

@@ -43,6 +43,10 @@ def _at_scale(
     instance, seeds = problem._instance, seeds_of(problem, outcome.seeds)
     fresh = report_worlds(outcome.worlds, outcome.provenance["seed"])
     graph = instance.graph.scaled(scale)
+    if problem._story is not None:  # Its audiences grow and shrink too.
+        keys = {"scale": scale * problem.scale, "model": "independent_cascade"}
+        instance = replace(problem._story.varied(**keys)._instance, model=instance.model)
+        graph = instance.graph
     if instance.model == "linear_threshold":  # The weights into a user can sum to 1 at most.
         sums = np.maximum(np.bincount(graph.targets, graph.probabilities), 1.0)
         graph = replace(graph, probabilities=graph.probabilities / sums[graph.targets])

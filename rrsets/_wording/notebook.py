@@ -8,10 +8,12 @@ from rrsets._wording.headline import headline, joined
 from rrsets._wording.shapes import Estimate, Outcome
 
 _MOST_SEEDS = 30
+# The classes keep MathJax away from ids like $x$.
+_FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 
 def notebook_html(outcome: Outcome, gains: Sequence[Estimate] = ()) -> str:
-    """The answer, the figures and the seeds. The classes keep MathJax away from ids like $x$."""
+    """The answer, the figures and the seeds."""
     shown = outcome.seeds[:_MOST_SEEDS]
     ids = [f"<code><bdi>{escape(str(user))}</bdi></code>" for user in shown]
     preface, answer, *rest = headline(outcome)
@@ -36,7 +38,20 @@ def notebook_html(outcome: Outcome, gains: Sequence[Estimate] = ()) -> str:
         parts.append(f"<p>{len(outcome.seeds) - len(shown):,} more are in <code>seeds</code>.</p>")
     small_print = f"{summary.basis(outcome)} {certificate.most_saved(outcome)}"
     parts.append(f"<p><small>{small_print}</small></p>")
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    return _FRAME.format("".join(parts))
+
+
+def summary_html(
+    paragraphs: Sequence[str], warnings: Sequence[str] = (), rows: Sequence[Sequence[str]] = ()
+) -> str:
+    """Plain text as HTML. The first paragraph is the answer, and the first row is a header."""
+    first, *rest = map(with_code, [*paragraphs, *(f"Warning: {text}" for text in warnings)])
+    parts = [f"<p>{text}</p>" for text in (f"<strong>{first}</strong>", *rest)]
+    lines = ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
+    if lines:
+        lines[0] = lines[0].replace("td>", "th>")
+        parts.append(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>")
+    return _FRAME.format("".join(parts))
 
 
 def with_code(text: str) -> str:

@@ -27,6 +27,11 @@ def is_threshold(outcome: Outcome) -> bool:
     return bool(_setting(outcome, "model", None) == "linear_threshold")
 
 
+def story_of(outcome: Outcome) -> Any:
+    """The facts of the story under way that the result is about, or None."""
+    return _setting(outcome, "story", None)
+
+
 def goal_of(outcome: Outcome) -> Goal | None:
     return getattr(outcome, "goal", None)
 

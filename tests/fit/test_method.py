@@ -9,7 +9,7 @@ from experiments.generated_logs import about_an_hour, one_step, simulated_log, s
 from rrsets._fit import cases, em, failures
 from rrsets._fit.cases import Edges
 from rrsets._fit.shares import Rows, tidy
-from rrsets._fit.sizes import Spreading, spread
+from rrsets._fit.sizes import Spreading, Starters, spread
 from tests.fit import twins
 from tests.fit.logs import edges_of, frame_of, network_of
 
@@ -91,11 +91,15 @@ def test_an_edge_that_was_never_tried_gets_a_probability_too():
 
 def test_simulated_sizes_match_the_exact_mean():
     network = network_of([(0, 1, 0.5), (0, 2, 0.2), (1, 3, 0.6), (2, 3, 1.0), (3, 0, 0.9)])
-    edges, sizes = Edges.of(network._graph, 4), np.zeros((20, 1000), np.int64)
-    spreading, random = Spreading.of(edges, network._graph.probabilities), np.random.default_rng(5)
+    edges, sizes = Edges.of(network._graph, 4), np.zeros((20, 1000))
+    spreading = Spreading.of(edges, network._graph.probabilities, np.ones(4))
+    starters, random = (
+        Starters(np.zeros(1, np.int32), np.ones(1), np.empty(0)),
+        np.random.default_rng(5),
+    )
     for row in sizes:
         states = random.integers(2**63, size=len(row), dtype=np.uint64)
-        assert spread(edges, spreading, np.zeros(1, np.int32), states, row)[0] == len(row)
+        assert spread(edges, spreading, starters, states, row, 10**6, -1)[0] == len(row)
     assert np.mean(sizes) == pytest.approx(1 + 0.5 + 0.2 + (1 - 0.7 * 0.8), abs=0.03)
 
 

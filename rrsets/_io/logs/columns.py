@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from rrsets._io.logs.names import OWN_POST, ROLES, UNSURE_PARENT, named
+from rrsets._io.logs.names import OWN_POST, ROLES, SURE_STORY, UNSURE_PARENT, named
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import Choice, chosen_column, folded
 from rrsets._model.errors import RRSetsError
@@ -26,13 +26,20 @@ def is_header(cells: Sequence[str], chosen: Mapping[str, Choice]) -> bool:
 
 
 def candidates(
-    table: Table, chosen: Mapping[str, Choice], warnings: list[str], *, has_network: bool
+    table: Table,
+    chosen: Mapping[str, Choice],
+    warnings: list[str],
+    like: Mapping[str, str] | None,
+    *,
+    has_network: bool,
 ) -> dict[str, list[int]]:
     """The positions that each role may have, the likeliest first.
 
     "date" is for a time that is only a time of day. "post" has the rows' own ids, and "alias"
-    every column that names the users, also if the caller chose one.
+    every column that names the users, also if the caller chose one. With `like`, the table has
+    a single story, so that role may have no position.
     """
+    chosen = {role: name for role, name in (like or {}).items() if name in table.names} | {**chosen}
     try:
         given = {role: chosen_column(table.names, choice) for role, choice in chosen.items()}
     except RRSetsError as error:
@@ -58,7 +65,9 @@ def candidates(
             found["parent"] += named(free, ("source", "sourceid"))
         if not has_network:
             found["parent"] += named(free, UNSURE_PARENT)
-    if lacking := [role for role in NEEDED if not found[role]]:
+    if like is not None and "story" not in given:
+        found["story"] = named(free, SURE_STORY)
+    if lacking := [role for role in NEEDED[like is not None :] if not found[role]]:
         raise _lack_error(table, lacking)
     return found
 

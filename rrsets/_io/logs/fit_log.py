@@ -12,6 +12,7 @@ from rrsets._fit.em import Fitted
 from rrsets._fit.learning import PERCENTS, learn
 from rrsets._fit.shares import NOBODY, Rows
 from rrsets._fit.verdict import Verdict
+from rrsets._io.logs.habits import stored
 from rrsets._io.logs.oddities import counts_of, warnings_about
 from rrsets._io.logs.read import Log, LogOptions, read_log
 from rrsets._io.logs.result import Fit
@@ -37,7 +38,7 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
     if given is not None:
         rows, is_outside = _on_network(read, given)
         n_users = given.n_users + int(is_outside.sum())
-    learned = learn(rows, n_users, None if given is None else given._graph)
+    learned = learn(rows, n_users, None if given is None else given._graph, read.seconds)
     if not len(learned.fitted.probabilities):
         raise RRSetsError(
             f"{read.origin.source} shows no edges. It names parents only where a user shares a "
@@ -53,7 +54,9 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
     doubts = warnings_about(
         counts, next(iter(outsiders[:1].to_pylist()), None), is_coarse=is_coarse
     )
-    waits, companion = learned.waits, _companion(network, read.origin, learned.backtest._verdict)
+    step = None if learned.waits is None else float(learned.waits[PERCENTS == 50][0])
+    stories = stored(learned, read, options, (*network.users, *outsiders.to_pylist()), step)
+    companion = _companion(network, read.origin, learned.backtest._verdict, stories)
     return Fit(
         network=_fitted(network, learned.fitted.probabilities, companion),
         events=n_rows - counts["repeated_rows"],
@@ -62,7 +65,7 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
         edges=len(learned.fitted.probabilities),
         backtest=learned.backtest,
         counts=counts,
-        step=None if waits is None else float(waits[PERCENTS == 50][0]),
+        step=step,
         warnings=(*read.warnings, *doubts),
         _origin=read.origin,
         _time_kind=read.time_kind,
@@ -114,6 +117,7 @@ def _fitted(network: Network, probabilities: Floats, companion: Companion) -> Ne
     """A copy of `network` with the fitted probabilities, and no trace of an earlier fit."""
     result = copy.copy(network)
     result._graph = replace(network._graph, probabilities=probabilities)
+    result._stories = companion.stories
     result._reading = replace(
         companion.describe(network._reading),
         mean_probability=float(probabilities.mean()),
@@ -123,8 +127,10 @@ def _fitted(network: Network, probabilities: Floats, companion: Companion) -> Ne
     return result
 
 
-def _companion(network: Network, log: Origin, verdict: Verdict) -> Companion:
+def _companion(
+    network: Network, log: Origin, verdict: Verdict, stories: dict[str, Any]
+) -> Companion:
     has_edge = network._graph.out_degrees() > 0
     has_edge[network._graph.targets] = True
     alone = [str(user) for user in network._index.named(np.flatnonzero(~has_edge))]
-    return Companion(log.source, log.sha256, verdict.trusted, list(verdict.reasons), alone)
+    return Companion(log.source, log.sha256, verdict.trusted, list(verdict.reasons), alone, stories)

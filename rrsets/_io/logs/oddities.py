@@ -35,7 +35,8 @@ def warnings_about(counts: dict[str, int], outsider: str | None, *, is_coarse: b
         "absent_parents": (
             f"The log has {counted(counts['absent_parents'], 'parent')} who never shared the "
             "story. Each is taken to have shared it just before the first reshare that names them. "
-            "A parent must be the id of a user, not of a post."
+            "That is right if the log leaves out the original posts. If the parents are ids of "
+            "posts, add a column with each row's own id."
         ),
         "later_parents": (
             f"In {counted(counts['later_parents'], 'row')}, the parent shared later than the user. "

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from rrsets._fit.shares import NOBODY, Rows
 from rrsets._io.files import open_input
-from rrsets._io.logs.cells import NO_REFERENCE, Cells, among, filled, or_else
+from rrsets._io.logs.cells import NO_REFERENCE, TEXT, Cells, among, filled, or_else
 from rrsets._io.logs.columns import NEEDED, candidates, is_header
 from rrsets._io.logs.roles import Roles
 from rrsets._io.logs.signs import are_first, doubts_about_ids, doubts_about_shape
@@ -37,6 +37,8 @@ class LogOptions(IdOptions):
 
     columns: Mapping[str, Choice] = field(default_factory=dict)  # By role.
     day_first: bool | None = None
+    # For the rows of a single story: the columns of the log that was fitted, by role.
+    like: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -69,7 +71,9 @@ def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log
     if not isinstance(log, str | os.PathLike):
         raise RRSetsError(f"log must be a path or a data frame, not a {type(log).__name__}.")
     with open_input(log) as file, quoting_briefly():
-        table = Table.open(file, partial(is_header, chosen=options.columns), options)
+        table = Table.open(
+            file, partial(is_header, chosen=options.like or options.columns), options
+        )
         return _read(table, options, known)
 
 
@@ -77,11 +81,14 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
     if not table.layout.sample:
         raise _empty_error(table)
     warnings: list[str] = []
-    found = candidates(table, options.columns, warnings, has_network=bool(len(known)))
+    found = candidates(table, options.columns, warnings, options.like, has_network=bool(len(known)))
     wanted = {place for places in found.values() for place in places}
     cells = Cells(table, wanted, found["time"], options.missing or ())
     if not len(cells[found["time"][0]]):
         raise _empty_error(table)
+    if not found["story"]:  # All the rows are of one story, so they get a column that says so.
+        found["story"] = [-1]
+        cells.columns[-1] = pa.repeat(pa.scalar("story", TEXT), len(cells[found["time"][0]]))
     places = Roles(cells, found, known, warnings).places
     for date in [place for place in found["date"] if place != places["time"]][:1]:
         if is_time_of_day(cells[places["time"]], cells[date]):
@@ -95,7 +102,8 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
     cells.columns.clear()
     ids, rows = _without_markers(cells, ids, Rows(stories, users, times.values, parents), warnings)
     warnings += doubts_about_ids(cells, rows, story_ids, ids, options)
-    warnings += doubts_about_shape(table, places, rows, ids)
+    if options.like is None:
+        warnings += doubts_about_shape(table, places, rows, ids)
     unused = [name for at, name in enumerate(table.names) if name and at not in places.values()]
     origin = replace(
         table.origin("table"),

@@ -7,8 +7,9 @@ no new format number.
 import hashlib
 import json
 import os
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 from rrsets._io.output import StrPath, check_writable, is_stream, write_text
 from rrsets._model.probability import FITTED
@@ -25,6 +26,7 @@ class Companion:
     trusted: bool
     reasons: list[str]
     users_without_edges: list[str]
+    stories: dict[str, Any] | None = None  # See `logs/habits.py`.
 
     def describe(self, reading: Reading) -> Reading:
         """`reading`, for probabilities that came from this fit."""
@@ -77,8 +79,9 @@ def write_companion(edges: StrPath, companion: Companion) -> None:
     if (path := companion_to_write(edges)) is not None:
         with Path(edges).open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
-        content = {"format": _FORMAT, "edges_sha256": checksum, **asdict(companion)}
-        write_text(path, json.dumps(content, indent=2) + "\n")
+        content = {"format": _FORMAT, "edges_sha256": checksum, **vars(companion)}
+        lines = (f'  "{key}": {json.dumps(value)}' for key, value in content.items())
+        write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def find_companion(edges: StrPath, edges_sha256: str | None) -> Found:
@@ -114,9 +117,12 @@ def _places(edges: Path) -> list[Path]:
 
 
 def _checked(content: dict[str, object]) -> Companion:
-    values = [content[field.name] for field in fields(Companion)]
+    values = [content[field.name] for field in fields(Companion)[:-1]]
+    stories = content.get("stories")
     match values:
         case [str(log), str() | None as checksum, bool(trusted), list(reasons), list(users)]:
-            if all(isinstance(text, str) for text in (*reasons, *users)):
-                return Companion(log, checksum, trusted, reasons, users)
+            if all(isinstance(text, str) for text in (*reasons, *users)) and isinstance(
+                stories, dict | None
+            ):
+                return Companion(log, checksum, trusted, reasons, users, stories)
     raise TypeError

@@ -18,6 +18,7 @@ class Network(network.Network):
         if isinstance(rule, FromLog):
             fitted = fitted_network(rule, self)
             self._graph, self._reading = fitted._graph, fitted._reading
+            self._stories = fitted._stories
 
     @classmethod
     def from_frame(

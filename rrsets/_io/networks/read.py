@@ -101,4 +101,6 @@ def read_network(
     found = find_companion(path, rows.origin.sha256)
     network = Network(found.with_users(rows), rule, directed=directed, reverse=reverse)
     network._reading = found.with_verdict(network._reading)
+    if found.companion and network._reading.companion:
+        network._stories = found.companion.stories
     return network._scaled(scale)
