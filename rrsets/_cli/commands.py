@@ -86,6 +86,7 @@ def solve(scenario: str | None, **flags: Any) -> None:
     \b
       rrsets solve scenario.yaml -k 20
       rrsets solve --network follows.csv --reverse --misinformation a,b -k 5
+      rrsets solve --network edges.csv --so-far hoax.csv --action block -k 5
       rrsets solve scenario.yaml --action block --costs fees.csv --goal 50%
     """
     outputs = Outputs.of(flags, scenario)
@@ -172,11 +173,14 @@ def info(file: str, as_json: bool, quiet: bool, **flags: Any) -> None:
 
 
 def _loaded(path: str | None, flags: dict[str, Any], outputs: Outputs) -> "Scenario":
-    has_rumour = flags["misinformation"] or flags["misinformation_file"]
+    has_rumour = flags["misinformation"] or flags["misinformation_file"] or flags["so_far"]
     # A log's parents can stand in for the network.
     has_edges = flags["network"] is not None or "log" in (flags["probability"] or "")
     if path is None and not (has_edges and has_rumour):
-        raise click.UsageError("Give a scenario file, or both --network and --misinformation.")
+        raise click.UsageError(
+            "Give a scenario file, or both --network and --misinformation. For a story under way, "
+            "give --so-far in place of the latter."
+        )
     from rrsets._cli.inputs import scenario_of
 
     if flags["max_memory"] is None:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import click
 
 from rrsets._model.options import DEFAULT_ACCURACY, METHODS
+from rrsets._wording.clock import seconds_in
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -84,18 +85,31 @@ method = together(
     ),
 )
 
+
+def _step_or_time(text: str) -> int | str:
+    if seconds_in(text) is not None:
+        return text
+    try:
+        return int(text)
+    except ValueError:
+        raise ValueError(
+            f"{text!r} is no whole number of steps, and no time such as 30m, 6h or 2d."
+        ) from None
+
+
 timing = together(
     click.option(
         "--delay",
-        type=int,
+        type=_step_or_time,
         metavar="STEP",
-        help="The step at which the correction or the block starts. Default: 0.",
+        help="The step at which the correction or the block starts, or with a fit to a log of "
+        "dates, a time such as 30m, 6h or 2d. Default: 0.",
     ),
     click.option(
         "--deadline",
-        type=int,
+        type=_step_or_time,
         metavar="STEP",
-        help="Count only the users misinformed by this step.",
+        help="Count only the users misinformed by this step, or within this time.",
     ),
 )
 
@@ -127,6 +141,12 @@ cascades = together(
         help='Who starts the rumour, as in a,b,"c, d". Each use adds a cascade.',
     ),
     _text("--misinformation-file", metavar="FILE", multiple=True, help="The same from a file."),
+    _text(
+        "--so-far",
+        metavar="FILE",
+        help="In place of those: the rows of a log for a story under way. It needs fitted edges.",
+    ),
+    _text("--now", metavar="TIME", help="The time of that story. Default: that of its last row."),
     _text(
         "--positive",
         metavar="IDS",

@@ -50,7 +50,8 @@ class Outputs:
         if self._flags["as_json"]:
             console.show_json(outcome.to_dict())
         else:
-            console.show(outcome_text(problem, outcome, console.width(), introduction))
+            machines = {name: self._flags[name] for name in ("workers", "scheduler", "max_memory")}
+            console.show(outcome_text(problem, outcome, console.width(), introduction, **machines))
         self._write_files(problem, outcome, introduction)
         if self._paths and not self._flags["quiet"]:
             console.tell(f"Wrote {', '.join(map(str, self._paths.values()))}")

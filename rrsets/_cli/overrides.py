@@ -13,6 +13,7 @@ from rrsets._io.scenario.document import Document
 from rrsets._io.scenario.network_spec import NetworkSpec, parse_probability
 from rrsets._io.scenario.schema import as_share
 from rrsets._io.tables.cells import OpenQuoteError, split_row
+from rrsets._model.cascades import RUMOUR
 from rrsets._model.errors import RRSetsError
 from rrsets._model.priorities import NAMED_PRIORITIES
 from rrsets._model.probability import FromLog
@@ -21,8 +22,8 @@ from rrsets._model.problem import CANDIDATE_RULES
 Flags = Mapping[str, Any]
 Overrides = dict[str | tuple[str, str], Any]  # by dotted key, or by a key and a cascade's name
 
-CASCADE_NAMES = {"misinformation": "rumour", "positive": "positive"}
-_WORDS = ("budget", "goal", "delay", "deadline", "action", "strength", "model")
+CASCADE_NAMES = {"misinformation": RUMOUR, "positive": "positive"}
+_WORDS = ("budget", "goal", "delay", "deadline", "action", "strength", "model", "now")
 _UNNAMED = ("past", "")
 
 
@@ -101,6 +102,12 @@ def problem_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
         if cascades:
             names = [name, *(f"{name}{number}" for number in range(2, len(cascades) + 1))]
             keys[side] = dict(zip(names, cascades, strict=True))
+    # Either way to give the rumour replaces the scenario's other way.
+    if flags["so_far"] is not None:
+        keys["so_far"] = {"path": _located(flags["so_far"], folder)}
+        keys.setdefault("misinformation", None)
+    elif "misinformation" in keys and "so_far" in document.data:
+        keys = {"so_far": None, "now": None, **keys}
     if (priority := flags["priority"]) is not None:
         if "," in priority and not Path(priority).is_file():
             keys["priority"] = {"order": split_ids(priority)}

@@ -4,10 +4,12 @@ from numbers import Real
 
 import numpy as np
 
-from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.network import Network
 from rrsets._model.options import ACTIONS, MODELS
+from rrsets._wording.clock import seconds_in
 
+LAST_STEP = 10**9  # Steps take 32 bits.
 STRENGTH_BESIDE_BLOCK = (
     "strength says how well a correction spreads, and a block doesn't spread. Remove strength. "
     "For blocks that may fail, give the cascade 'new' a chance."
@@ -32,6 +34,19 @@ def checked_strength(strength: object, action: str = "correct") -> float:
     if action == "block" and strength != 1:
         raise RRSetsError(STRENGTH_BESIDE_BLOCK)
     return float(strength)
+
+
+def length_of(key: str, given: object, network: Network) -> float:
+    """A delay or a deadline in steps. A clock time may come to a part of a step."""
+    if (seconds := seconds_in(given)) is None:
+        return whole_number(key, given, most=LAST_STEP)
+    habits = network._stories or {}
+    if not habits.get("seconds"):
+        raise RRSetsError(
+            f"{key}: {given} is a clock time, which needs probabilities that were fitted to a log "
+            "of dates. Give a number of steps, or fit such a log with `rrsets fit`."
+        )
+    return min(seconds / float(habits["seconds"] * habits["step"]), LAST_STEP)
 
 
 def checked_model(model: object, network: Network) -> str:

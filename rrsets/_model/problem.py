@@ -11,14 +11,13 @@ from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.cascades import NEW, Cascades, settle_cascades
 from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.instance import Instance
-from rrsets._model.levers import checked_action, checked_model, checked_strength
+from rrsets._model.levers import checked_action, checked_model, checked_strength, length_of
 from rrsets._model.network import Network
 from rrsets._model.priorities import Priority, build_ranks, with_new_first
 from rrsets._model.probability import checked_scale
 from rrsets._model.quantities import COST, VALUE, by_user, settle_chances
 from rrsets._model.users import UserIndex
 
-LAST_STEP = 10**9  # Steps take 32 bits.
 CANDIDATE_RULES = ("unseeded", "all")
 
 
@@ -34,7 +33,8 @@ class Problem:
             The campaign being planned is the cascade ``"new"``.
         candidates: Who may be seeded: ``"unseeded"``, ``"all"`` or a list of users.
         delay: The step at which the new campaign starts.
-        deadline: Count only the users misinformed by this step.
+        deadline: Count only the users misinformed by this step. If the network was fitted to a
+            log of dates, this and `delay` may be a time such as ``"6h"``. It is rounded to steps.
         values: What each user counts for, by id. A user who is not listed counts as 1.
         action: Whether the plan's users ``"correct"`` the rumour or are the accounts to
             ``"block"``. A block wins every tie, so `priority` may then leave out ``"new"``.
@@ -69,8 +69,8 @@ class Problem:
         positive: Mapping[str, Iterable[Any]] | None = None,
         priority: Priority = "m_dominant",
         candidates: str | Iterable[Any] = "unseeded",
-        delay: int = 0,
-        deadline: int | None = None,
+        delay: int | str = 0,
+        deadline: int | str | None = None,
         values: Mapping[Any, float] | None = None,
         action: str = "correct",
         strength: float = 1,
@@ -92,8 +92,7 @@ class Problem:
         settled = settle_chances({} if chances is None else chances, cascades, index)
         prices, self._has_listed_cost = by_user(COST, costs, index, "costs")
         action, seed = checked_action(action), whole_number("seed", seed)
-        if deadline is not None:
-            deadline = whole_number("deadline", deadline, most=LAST_STEP)
+        last_step = None if deadline is None else round(length_of("deadline", deadline, network))
         ranks = build_ranks(
             priority,
             cascades.names,
@@ -112,8 +111,8 @@ class Problem:
             n_misinformation=cascades.n_misinformation,
             ranks=ranks,
             candidates=_candidate_flags(candidates, cascades, index),
-            delay=whole_number("delay", delay, most=LAST_STEP),
-            deadline=deadline,
+            delay=round(length_of("delay", delay, network)),
+            deadline=last_step,
             values=by_user(VALUE, values, index, "values")[0],
             action=action,
             strength=checked_strength(strength, action),

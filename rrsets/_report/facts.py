@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rrsets._model.arrays import Floats
+from rrsets._model.cascades import RUMOUR
 from rrsets._model.instance import Instance
 from rrsets._model.problem import Problem
 from rrsets._wording.summary import counted
@@ -43,7 +44,21 @@ def problem_facts(problem: Problem) -> list[tuple[str, str]]:
         ("Timing", f"{start} at step {problem.delay:,}; {deadline}"),
         ("Values", "" if values is None else f"users count for {values.sum():,.10g} in all"),
     ]
-    return [(label, text) for label, text in facts if text]
+    return [(label, text) for label, text in (dict(facts) | _story(problem, start)).items() if text]
+
+
+def _story(problem: Problem, start: str) -> dict[str, str]:
+    """The lines that differ for a story under way, whose sources and values are only a device."""
+    if (posed := problem._story) is None:
+        return {}
+    story, sharers = posed.facts, counted(len(posed.so_far.sharers), "sharer")
+    when = f"in {story['delay']}" if story["delay"] else "now"
+    deadline = f"deadline in {story['deadline']}" if story["deadline"] else "no deadline"
+    return {
+        "Misinformation": f"{problem.cascades[0]}, with {sharers} by {story['now']}",
+        "Timing": f"{start} {when}; {deadline}",
+        "Values": "each user also counts for the reshares that they draw along no known edge",
+    }
 
 
 def _cascades(seeds_of: Mapping[str, list[Any]]) -> str:
@@ -78,7 +93,7 @@ def _chances(problem: Problem) -> str:
     parts = [
         f"a seed of {name} starts it with a chance of {_span(chances, _chance)}"
         for name, chances in zip(problem.cascades, instance.seed_chances or (), strict=False)
-        if (chances < 1).any()
+        if (chances < 1).any() and not (problem._story and name == RUMOUR)
     ]
     if instance.new_chances is not None and instance.candidates.any():
         event = "a block works" if instance.blocks else "a candidate agrees"

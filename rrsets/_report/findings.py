@@ -9,7 +9,7 @@ from rrsets._model.results import Estimate, Outcome, Plan
 from rrsets._report import budgets, measures
 from rrsets._report.levers import Lever, compare_levers
 from rrsets._report.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
-from rrsets._report.timing import Timing, starts_around, timing_of
+from rrsets._report.timing import Timing, starts_around, story_timing, timing_of
 from rrsets._solvers.arguments import report_worlds, seeds_of
 from rrsets._solvers.expectations import Expectations, expectations_of
 from rrsets._solvers.scoring import Scorer
@@ -85,7 +85,10 @@ def _compare(problem: Problem, outcome: Outcome, machines: dict[str, Any]) -> Co
     with Engine(instance, **machines) as engine:
         work = _WORK_FOR_TIMING // len(starts_around(instance))
         for_timing = affordable_worlds(engine, fresh, seeds, work, fresh.count)
-    timing = timing_of(instance, seeds, for_timing, **machines)
+    if problem._story is None:
+        timing = timing_of(instance, seeds, for_timing, **machines)
+    else:
+        timing = story_timing(problem, outcome, **machines)
     with Engine(instance, **machines) as engine:
         choice = choose_stand_ins(engine, seeds, budget, accuracy, random_seed)
         worlds = affordable_worlds(engine, fresh, seeds, _WORK // n_runs, _MOST_WORLDS)

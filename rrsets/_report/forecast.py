@@ -14,6 +14,9 @@ from rrsets._model.problem import Problem
 from rrsets._report.tables import write_columns
 from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of
 from rrsets._solvers.expectations import Estimates, expectations_of
+from rrsets._wording.notebook import summary_html
+
+_MOST_STEPS_SHOWN = 8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -62,6 +65,21 @@ class Forecast:
         >>> rrsets.forecast(problem, ["bo"]).risks_to_csv("risks.csv")
         """
         write_columns(path, self.risks)
+
+    def _repr_html_(self) -> str:
+        steps = np.unique(self.timeline["step"])
+        shown = steps[np.linspace(0, len(steps) - 1, _MOST_STEPS_SHOWN).round().astype(int)]
+        is_shown = np.isin(self.timeline["step"], shown)
+        columns = (self.timeline[name][is_shown] for name in ("step", "cascade", "before", "after"))
+        rows = [("Step", "Cascade", "Without the plan", "With the plan")]
+        rows += [
+            (f"{s:,}", name, f"{a:,.2f}", f"{b:,.2f}")
+            for s, name, a, b in zip(*columns, strict=True)
+        ]
+        title = f"What each cascade has taken by each step, in the mean of {self.worlds:,} worlds."
+        return summary_html(
+            [title, "The tables timeline and risks have it all, with intervals."], rows=rows
+        )
 
     def __repr__(self) -> str:
         last_step, users = self.timeline["step"][-1], len(self.risks["user"])

@@ -13,11 +13,13 @@ from rrsets._report.findings import gather
 from rrsets._report.neighbourhood import Neighbourhood, neighbourhood_of
 from rrsets._report.rendering import rendered
 from rrsets._report.setbacks import setbacks_of
+from rrsets._report.story import story_chart
 from rrsets._solvers.arguments import instance_of, seeds_of
 from rrsets._solvers.provenance import provenance
 from rrsets._solvers.sensitivity import with_sensitivity
 from rrsets._wording.headline import headline
-from rrsets._wording.terms import goal_of
+from rrsets._wording.story import ABOUT_THE_RANGE
+from rrsets._wording.terms import goal_of, story_of
 
 _MOST_LABELS, _LONGEST_LABEL = 8, 18
 
@@ -65,11 +67,15 @@ def write_report(
     seeds, unit = seeds_of(problem, outcome.seeds), outcome.unit
     findings = gather(problem, outcome, **machines)
     _, before, after = findings.spread
-    around = neighbourhood_of(instance, seeds, before.risks.mean, after.risks.mean)
-    figures = {
-        "network": charts.network_picture(around, _source_labels(problem, around), instance.blocks),
-        "time": charts.time_chart(findings.spread, unit, has_plan=bool(seeds)),
-    }
+    if story := story_of(outcome):
+        around, figures = None, {"time": story_chart(problem, outcome)}
+    else:
+        around = neighbourhood_of(instance, seeds, before.risks.mean, after.risks.mean)
+        labels = _source_labels(problem, around)
+        figures = {
+            "network": charts.network_picture(around, labels, instance.blocks),
+            "time": charts.time_chart(findings.spread, unit, has_plan=bool(seeds)),
+        }
     goal_level = _goal_level(outcome)
     if compared := findings.compared:
         figures["budget"] = charts.budget_chart(compared, instance, unit, goal_level)
@@ -91,6 +97,8 @@ def write_report(
         rules_of_thumb=RULES_OF_THUMB,
         figures=figures,
         around=around,
+        story=story,
+        about_the_range=ABOUT_THE_RANGE,
         problem_facts=problem_facts(problem),
         reading=reading,
     )

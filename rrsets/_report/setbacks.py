@@ -23,7 +23,7 @@ class Setback(NamedTuple):
     def share(self) -> float:
         return self.saved.mean / self.before.mean if self.before.mean else 0.0
 
-    def result(self, unit: str) -> str:
+    def result(self, unit: str, whole: str) -> str:
         """What the plan then does, to follow "it"."""
         saved = self.saved
         if saved.high < 0:
@@ -34,7 +34,7 @@ class Setback(NamedTuple):
         if saved.mean < 0:
             return "makes no clear difference"
         share = summary.percent(saved.mean, self.before.mean)
-        return f"saves {summary.amount(saved, unit)}, which is {share} of the rumour"
+        return f"saves {summary.amount(saved, unit)}, which is {share} of {whole}"
 
 
 def setbacks_of(problem: Problem, outcome: Outcome, compared: Comparisons | None) -> list[Setback]:
@@ -48,6 +48,9 @@ def setbacks_of(problem: Problem, outcome: Outcome, compared: Comparisons | None
             found = [Setback("delay", "timing", event, late, compared.timing.before)]
             if late.mean < _UNHARMED * by_start[problem.delay].mean:
                 break
+    if problem._story is not None and not problem.delay:
+        label, late = list(by_start.items())[1]
+        found = [Setback("delay", "timing", f"it starts {label.lower()}", late, outcome.before)]
     if len(outcome.seeds) > 1:
         user = problem.network.users[compared.most_needed]
         event = f"{user} {'is not blocked' if problem._instance.blocks else 'drops out'}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from rrsets._io.output import printable
 from rrsets._model.network import Network
@@ -9,17 +10,19 @@ from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome, Plan, Sandwich
 from rrsets._report.facts import problem_facts
 from rrsets._report.terminal import INDENT, labelled, padded, wrapped
+from rrsets._report.timing import story_timing
 from rrsets._solvers.arguments import seeds_of
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
 from rrsets._wording.rounding import down, nearest, up
 from rrsets._wording.shapes import Estimate
+from rrsets._wording.story import ABOUT_THE_RANGE
 
 _MOST_SEEDS_IN_LINE = 3
 
 
 def outcome_text(
-    problem: Problem, outcome: Outcome, width: int | None, introduction: str = ""
+    problem: Problem, outcome: Outcome, width: int | None, introduction: str = "", **machines: Any
 ) -> str:
     """The answer first, and what it rests on last. Sentences wrap at `width`, if it is given."""
     preface, answer, sequel, *details = headline(outcome)
@@ -27,6 +30,12 @@ def outcome_text(
     any_priorities = f"Misinformed {outcome.unit} with the plan, under any priorities"
     tables = probabilities.sensitivity_figures(outcome)
     tables.append((any_priorities, summary.priority_figures(outcome)))
+    is_live = problem._story is not None
+    if is_live and outcome.seeds:
+        timing = story_timing(problem, outcome, **machines)
+        tables.insert(
+            0, ("Saved by the same accounts, by when they act", list(timing.saved_by_start.items()))
+        )
     sections = [
         wrapped(introduction, width),
         [line for text in opening for line in wrapped(text, width)],
@@ -36,9 +45,10 @@ def outcome_text(
             summary.basis(outcome),
             *_estimates(summary.figures(outcome)),
             *wrapped(certificate.most_saved(outcome), width, INDENT, INDENT),
+            *wrapped(ABOUT_THE_RANGE * is_live, width, INDENT, INDENT),
         ],
         *([title, *_estimates(rows)] for title, rows in tables if rows),
-        _sandwich(outcome.sandwich, outcome) if isinstance(outcome, Plan) else [],
+        _sandwich(outcome.sandwich, outcome) if isinstance(outcome, Plan) and not is_live else [],
         ["The problem", *labelled(problem_facts(problem), width, INDENT)],
         ["How the network was read", *labelled(problem.network._reading.lines(), width, INDENT)],
     ]

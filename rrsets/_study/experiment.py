@@ -160,7 +160,7 @@ def _scenario(base: Document, combination: Combination, home: Path) -> ScenarioS
 
     update = {
         key: moved(getattr(scenario, key), key)
-        for key in ("network", "candidates", "values", "costs")
+        for key in ("network", "candidates", "values", "costs", "so_far")
     }
     if isinstance(rule := scenario.network.probability, FromLog):
         rule = replace(rule, log=located(rule.log, "network.probability.log"))

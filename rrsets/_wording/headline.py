@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rrsets._wording import certificate, goal, summary, terms
+from rrsets._wording import certificate, goal, story, summary, terms
 from rrsets._wording.shapes import Outcome
 
 
@@ -12,7 +12,7 @@ class Headline(NamedTuple):
     preface: str
     answer: str
     sequel: str = ""  # the saving as a share of the rumour, or the least that a goal costs
-    achieved: str = ""  # what a plan for a goal saves
+    achieved: str = ""  # what a plan for a goal saves, or what a story's later accounts add
     certified: str = ""  # how much better another plan could be
 
 
@@ -22,6 +22,8 @@ def headline(outcome: Outcome) -> Headline:
     may_harm = outcome.saved.low < 0  # That matters more than any limit, so it comes first.
     certified = joined(nearness, ceiling) if may_harm else joined(ceiling, nearness)
     preface = f"Left alone, the rumour misinforms {summary.victims(outcome.before, outcome.unit)}."
+    if facts := terms.story_of(outcome):
+        preface = story.forecast(facts)
     if (asked := terms.goal_of(outcome)) is not None:
         verdict, floor = goal.verdict(outcome, asked), goal.floor(outcome, asked)
         return Headline(preface, verdict, floor, goal.achieved(outcome, asked), certified)
@@ -29,7 +31,10 @@ def headline(outcome: Outcome) -> Headline:
         if outcome.certificate.max_saved == 0:
             return Headline(preface, ceiling)
         return Headline(preface, "No account was found to help.", certified=ceiling)
-    return Headline("", summary.answer(outcome), summary.share_saved(outcome), certified=certified)
+    answer, share = summary.answer(outcome), summary.share_saved(outcome)
+    if facts:
+        return Headline(preface, answer, share, story.first_and_rest(outcome), certified)
+    return Headline("", answer, share, certified=certified)
 
 
 def joined(*sentences: str) -> str:

@@ -6,6 +6,7 @@ from html import escape
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
 from rrsets._wording.shapes import Estimate, Outcome
+from rrsets._wording.story import ABOUT_THE_RANGE
 
 _MOST_SEEDS = 30
 # The classes keep MathJax away from ids like $x$.
@@ -37,6 +38,7 @@ def notebook_html(outcome: Outcome, gains: Sequence[Estimate] = ()) -> str:
     if len(outcome.seeds) > len(shown):
         parts.append(f"<p>{len(outcome.seeds) - len(shown):,} more are in <code>seeds</code>.</p>")
     small_print = f"{summary.basis(outcome)} {certificate.most_saved(outcome)}"
+    small_print += f" {ABOUT_THE_RANGE}" * bool(terms.story_of(outcome))
     parts.append(f"<p><small>{small_print}</small></p>")
     return _FRAME.format("".join(parts))
 

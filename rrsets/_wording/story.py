@@ -3,22 +3,34 @@
 from typing import Any
 
 from rrsets._wording.rounding import decimals_for, nearest, trimmed
-from rrsets._wording.summary import counted
+from rrsets._wording.shapes import Outcome
+from rrsets._wording.summary import counted, percent
 
 ABOUT_THE_RANGE = (
-    "The range of the forecast comes from its errors on earlier stories. The 95% intervals cover "
-    "only the error of sampling, and the certificate is about the model: neither allows for a "
+    "The range of the forecast comes from errors on earlier stories. The 95% intervals cover "
+    "only the error of sampling, and the certificate is about the model. Neither allows for a "
     "wrong forecast."
 )
+
+
+def first_and_rest(outcome: Outcome) -> str:
+    """Most of a story often hangs on one post, so say what the rest of a plan is worth."""
+    gains = [gain.mean for gain in getattr(outcome, "gains", ())]
+    if len(gains) < 2 or min(gains) < 0 or outcome.saved.low <= 0:
+        return ""
+    rest = percent(sum(gains[1:]), sum(gains))
+    return f"The accounts after the first add {rest} of that saving."
 
 
 def forecast(story: Any) -> str:
     live = story["live"]
     have = "has" if live["so_far"] == 1 else "have"
     within = f" within {story['deadline']}" if story["deadline"] else ""
+    age = f"in its first {story['age'].removeprefix('1 ')}"
+    age = "so far" if story["age"].startswith("0 ") else age
     mean = trimmed(nearest(live["to_come"], decimals_for(live["to_come"])))
     return (
-        f"{counted(live['so_far'], 'user')} {have} shared the story in its first {story['age']}. "
+        f"{counted(live['so_far'], 'user')} {have} shared the story {age}. "
         f"Left alone, about {mean} more will{within}, on average. The median is "
         f"{live['median']:,}, and the 90% range is {live['low']:,} to {live['high']:,}."
     )

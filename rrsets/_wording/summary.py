@@ -88,7 +88,12 @@ def share_saved(outcome: Outcome) -> str:
     """The saving as a share of the rumour, if there clearly is one."""
     if outcome.saved.low <= 0:
         return ""
-    return f"That cuts the rumour by {share(outcome)}."
+    return f"That cuts {whole(outcome)} by {share(outcome)}."
+
+
+def whole(outcome: Outcome) -> str:
+    """What a share is a part of."""
+    return "what is still to come" if terms.story_of(outcome) else "the rumour"
 
 
 def share(outcome: Outcome) -> str:
@@ -97,7 +102,7 @@ def share(outcome: Outcome) -> str:
 
 def figures(outcome: Outcome) -> list[tuple[str, Estimate]]:
     """The main estimates, each with its label."""
-    what = f"Misinformed {outcome.unit}"
+    what = "Still to come" if terms.story_of(outcome) else f"Misinformed {outcome.unit}"
     return [
         (f"{what} without the plan", outcome.before),
         (f"{what} with the plan", outcome.after),
@@ -109,7 +114,11 @@ def priority_figures(outcome: Outcome) -> list[tuple[str, Estimate]]:
     """The misinformed under the best and the worst priorities, where those are bounds."""
     ends = outcome.priority_range
     # Blocks win all their ties, so the priorities matter only if a correction is running too.
-    if ends is None or (terms.blocks(outcome) and str(ends.best) == str(ends.worst)):
+    if (
+        ends is None
+        or terms.story_of(outcome)
+        or (terms.blocks(outcome) and str(ends.best) == str(ends.worst))
+    ):
         return []
     return [
         ("If corrections win every tie", ends.best),

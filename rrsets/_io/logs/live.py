@@ -23,13 +23,14 @@ from rrsets._io.logs.result import Fit
 from rrsets._io.logs.so_far import SoFar, read_so_far, with_users
 from rrsets._model.arrays import Floats, Ints
 from rrsets._model.cascades import RUMOUR
-from rrsets._model.errors import RRSetsError, whole_number
+from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
+from rrsets._model.levers import length_of
 from rrsets._model.network import Network
 from rrsets._model.priorities import with_new_first
 from rrsets._model.probability import checked_scale
-from rrsets._model.problem import LAST_STEP, Problem
-from rrsets._wording.clock import duration, seconds_in
+from rrsets._model.problem import Problem
+from rrsets._wording.clock import duration
 from rrsets._wording.notebook import summary_html
 from rrsets._wording.story import forecast
 
@@ -160,15 +161,13 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     for key in "misinformation", "chances", "past":
         if key in keys and (key == "misinformation" or RUMOUR in (keys[key] or ())):
             raise RRSetsError(f"{key}: the story's rows say who has shared it. Leave this out.")
-    deadline = np.inf if keys.get("deadline") is None else _length("deadline", keys, so_far)
-    delay = min(_length("delay", keys, so_far), deadline)
     scale, step = checked_scale(keys.get("scale", 1)), so_far.habits.step
-    first_step = min(max(round(delay / step), int(delay > 0)), _LONGEST_CHAIN)
-    last_step = None
-    if deadline < np.inf:
-        last_step = min(
-            first_step + max(round((deadline - delay) / step), int(deadline > delay)), LAST_STEP
-        )
+    end = keys.get("deadline")
+    end = np.inf if end is None else length_of("deadline", end, so_far.network)
+    start = min(length_of("delay", keys.get("delay", 0), so_far.network), end)
+    first_step = min(max(round(start), int(start > 0)), _LONGEST_CHAIN)
+    last_step = None if end == np.inf else first_step + max(round(end - start), int(end > start))
+    delay, deadline = start * step, end * step
 
     posts, audiences, sharers = so_far.posts, so_far.forecaster.audiences, so_far.sharers
     rates, waited = audiences.rates(posts, so_far.age)
@@ -188,7 +187,6 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     network._graph, early = _edges_left(
         network._graph, sharers, waited, by_start, by_end, first_step
     )
-    network._reading = replace(network._reading, distrust=_distrust(so_far))
     chances = dict(
         zip(network._index.named(np.flatnonzero(early)), early[early > 0].tolist(), strict=True)
     )
@@ -218,21 +216,6 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     problem._instance = replace(instance, values=values, ranks=ranks)
     problem._story, problem._scale = Posed(so_far, keys, delay, deadline), scale
     return problem, unseen + is_new
-
-
-def _length(key: str, keys: dict[str, Any], so_far: SoFar) -> float:
-    """A delay or a deadline, in the log's unit of time."""
-    given, habits = keys.get(key, 0), so_far.habits
-    if not isinstance(given, str):
-        return whole_number(key, given, most=LAST_STEP) * habits.step
-    if (seconds := seconds_in(given)) is None:
-        raise RRSetsError(f"{key}: {given!r} is no clock time. Write it as in 30m, 6h or 2d.")
-    if habits.seconds is None:
-        raise RRSetsError(
-            f"{key}: {given} is a clock time, but the log's times are numbers in no known unit. "
-            f"Give a number of steps. One step takes {duration(habits.step, None)}."
-        )
-    return seconds / habits.seconds
 
 
 def _edges_left(
@@ -283,11 +266,3 @@ def _mean(problem: Problem, counts: Floats) -> float:
     deadline = NOBODY if instance.deadline is None else instance.deadline
     done, _ = spread(edges, spreading, starters, states, sizes, _DRAWS, deadline)
     return float(sizes[:done].mean())
-
-
-def _distrust(so_far: SoFar) -> str | None:
-    """With parents, the audiences make up for the edges that are missing."""
-    habits, reading = so_far.habits, so_far.network._reading
-    if habits.doubt is not None:
-        return f"The forecasts of the fit to {reading.log} are not to be trusted. {habits.doubt}"
-    return None if habits.has_parents else reading.distrust

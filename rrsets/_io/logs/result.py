@@ -15,6 +15,7 @@ from rrsets._io.output import StrPath, check_writable, whole_file, write_csv
 from rrsets._model.network import Network
 from rrsets._model.reading import Origin
 from rrsets._model.results import JSON_FORMAT
+from rrsets._wording.notebook import summary_html
 
 _HEADER = ("source", "target", "p")
 # An id like this needs neither quotes nor an escape, so Arrow can write it, which is far faster.
@@ -102,6 +103,14 @@ class Fit:
         self._write_edges(path)
         # The two files may be sent on to others, so they name no folder.
         write_companion(path, replace(self._companion, log=Path(self._companion.log).name))
+
+    def _repr_html_(self) -> str:
+        verdict = self.backtest._verdict
+        counts = {
+            name: f"{getattr(self, name):,}" for name in ("events", "stories", "users", "edges")
+        }
+        rows = [list(map(str.capitalize, counts)), list(counts.values())]
+        return summary_html([verdict.headline, *verdict.all_reasons], self.warnings, rows)
 
     def _write_edges(self, path: StrPath) -> None:
         graph = self.network._graph

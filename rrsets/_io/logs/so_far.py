@@ -73,6 +73,14 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
         rows = rows._replace(parents=np.full_like(rows.parents, NOBODY))
 
     network, rows, authors = _placed(network, log, rows, habits.authors)
+    reading = network._reading
+    # With parents, the audiences make up for the edges that are missing.
+    distrust = None if habits.has_parents else reading.distrust
+    if habits.doubt is not None:
+        distrust = (
+            f"The forecasts of the fit to {reading.log} are not to be trusted. {habits.doubt}"
+        )
+    network._reading = replace(reading, distrust=distrust)
     shares = tidy(rows)[0]
     shares = shares._replace(is_timed=shares.is_timed & (shares.times != habits.placeholder))
     posts = _posts_of(shares, network)

@@ -155,14 +155,30 @@ class _Builder:
         self._folder = folder
         self._cache = cache
         with self._at("network"):
-            self._network = cache.network(spec.network, folder)
-        document, reading = spec.document, self._network._reading
-        self._warnings = [*document.warnings, *self._network.warnings]
+            # A story under way is scaled later, together with its audiences.
+            self._network = cache.network(
+                spec.network.unscaled() if spec.so_far else spec.network, folder
+            )
+        document, self._so_far = spec.document, None
+        self._warnings = list(document.warnings)
+        if spec.so_far is not None:
+            from rrsets._io.logs.so_far import read_so_far  # It needs Numba, which loads slowly.
+
+            path = resolve(spec.so_far.path, folder)
+            options = spec.so_far.model_dump(exclude={"path"}, exclude_none=True)
+            with self._at("so_far"):
+                self._so_far = read_so_far(self._network, path, spec.now, **options)
+            self._network = self._so_far.network
+            self._warnings += self._so_far.warnings
+        reading = self._network._reading
+        self._warnings += self._network.warnings
         checksums = [
             (document.name, document.sha256),
             (reading.origin.source, reading.origin.sha256),
             reading.companion or (reading.log, reading.log_sha256),
         ]
+        if self._so_far is not None:
+            checksums.append((self._so_far.origin.source, self._so_far.origin.sha256))
         self._files = {name: sha256 for name, sha256 in checksums if name and sha256}
 
     def scenario(self) -> Scenario:
@@ -172,24 +188,29 @@ class _Builder:
         costs = self._numbers(COST, spec.costs, "costs")
         chances = {name: self._chances(name, given) for name, given in (spec.chances or {}).items()}
         seeds = self._seeds(past)
+        keys: dict[str, Any] = {
+            "positive": {name: seeds[name] for name in spec.positive},
+            "priority": priority,
+            "candidates": candidates,
+            "values": values,
+            "costs": costs,
+            "chances": chances,
+            "past": past,
+        }
+        keys |= spec.model_dump(
+            include={"delay", "deadline", "action", "strength", "model", "seed"}
+        )
         try:
-            problem = Problem(
-                self._network,
-                {name: seeds[name] for name in spec.misinformation},
-                positive={name: seeds[name] for name in spec.positive},
-                priority=priority,
-                candidates=candidates,
-                delay=spec.delay,
-                deadline=spec.deadline,
-                values=values,
-                action=spec.action,
-                strength=spec.strength,
-                model=spec.model,
-                costs=costs,
-                chances=chances,
-                past=past,
-                seed=spec.seed,
-            )
+            if self._so_far is None:
+                rumours = {name: seeds[name] for name in spec.misinformation}
+                problem = Problem(self._network, rumours, **keys)
+            else:
+                from rrsets._io.logs.live import story_of
+
+                if "candidates" not in spec.model_fields_set:
+                    del keys["candidates"]
+                scale = 1 if spec.network.scale is None else spec.network.scale
+                problem = story_of(self._so_far, keys | {"scale": scale}).problem
         except RRSetsError as error:
             # A problem's messages start with the key that they concern.
             raise spec.document.error((str(error).partition(":")[0],), str(error)) from None

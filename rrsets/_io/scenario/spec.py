@@ -7,8 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import (
     BeforeValidator,
     Field,
+    PlainSerializer,
     PlainValidator,
     PrivateAttr,
+    WrapValidator,
     model_validator,
 )
 
@@ -17,10 +19,13 @@ from rrsets._io.scenario.network_spec import NetworkSpec
 from rrsets._io.scenario.schema import (
     Amount,
     InnerError,
+    PathText,
     Section,
+    TableSection,
     Whole,
     as_number,
     as_share,
+    is_null,
     keyword,
     validate,
 )
@@ -32,16 +37,28 @@ from rrsets._io.scenario.user_specs import (
     PrioritySpec,
     SeedSpec,
 )
-from rrsets._model.cascades import NEW, check_cascade_count, check_has_past, check_known_cascade
+from rrsets._model.cascades import (
+    NEW,
+    RUMOUR,
+    check_cascade_count,
+    check_has_past,
+    check_known_cascade,
+)
 from rrsets._model.errors import RRSetsError
 from rrsets._model.goal import checked_goal
-from rrsets._model.levers import STRENGTH_BESIDE_BLOCK, checked_strength
+from rrsets._model.levers import LAST_STEP, STRENGTH_BESIDE_BLOCK, checked_strength
 from rrsets._model.options import ACTIONS, MODELS
 from rrsets._model.priorities import build_ranks
-from rrsets._model.problem import LAST_STEP
 from rrsets._model.users import UserIndex
+from rrsets._wording.clock import seconds_in
 
-Step = Annotated[Whole, Field(ge=0, le=LAST_STEP)]
+# A number of steps, or else a clock time, which stays text.
+Step = Annotated[
+    Whole,
+    Field(ge=0, le=LAST_STEP),
+    WrapValidator(lambda given, check: check(given) if seconds_in(given) is None else given),
+    PlainSerializer(lambda given: given),
+]
 
 
 def _none_as_null(given: object) -> object:
@@ -81,9 +98,22 @@ Past = Annotated[dict[str, PastSpec], _by_cascade("{hoax: {path: FILE}}")]
 Cascades = Annotated[dict[str, SeedSpec], BeforeValidator(_cascades)]
 
 
+class SoFarSpec(TableSection):
+    path: PathText
+    story: str | None = None
+    user: str | None = None
+    time: str | None = None
+    parent: str | None = None
+    day_first: bool | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str) else given
+
+
 class ScenarioSpec(Section):
     network: NetworkSpec
-    misinformation: Cascades
+    misinformation: Cascades = Field(default_factory=dict)
     positive: Cascades = Field(default_factory=dict)
     priority: PrioritySpec = PrioritySpec(rule="m_dominant")
     candidates: CandidateSpec = CandidateSpec(rule="unseeded")
@@ -99,6 +129,8 @@ class ScenarioSpec(Section):
     goal: Annotated[str | float | None, PlainValidator(_goal)] = None
     chances: Chances | None = None
     past: Past | None = None
+    so_far: SoFarSpec | None = None
+    now: str | None = None
 
     _document: Document = PrivateAttr(default_factory=lambda: Document({}))
 
@@ -107,6 +139,14 @@ class ScenarioSpec(Section):
         for key in "probability", "scale":
             if isinstance(given, dict) and key in given:
                 raise InnerError(key, f"unknown key {key!r} here. Put it inside 'network'.")
+        keys = given if isinstance(given, dict) else {}
+        if "network" in keys and all(
+            is_null(keys.get(key)) for key in ("misinformation", "so_far")
+        ):
+            raise RRSetsError(
+                "the key 'misinformation' is missing or empty. Add it, or so_far for a story "
+                "under way."
+            )
         return given
 
     @property
@@ -116,7 +156,7 @@ class ScenarioSpec(Section):
 
     @property
     def cascades(self) -> list[str]:
-        return [*self.misinformation, *self.positive, NEW]
+        return [*(self.misinformation or [RUMOUR]), *self.positive, NEW]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -132,7 +172,11 @@ class ScenarioSpec(Section):
         return self
 
     def _check_cascades(self) -> None:
-        if not self.misinformation:
+        if self.so_far is not None and self.misinformation:
+            raise InnerError("so_far", "so_far takes the place of misinformation. Give only one.")
+        if self.so_far is None and self.now is not None:
+            raise InnerError("now", "now is the time of a story under way. Give so_far too.")
+        if self.so_far is None and not self.misinformation:
             raise InnerError("misinformation", "misinformation is empty. Name a cascade in it.")
         for name in self.positive:
             if name in self.misinformation:
