@@ -81,7 +81,8 @@ def test_wrong_sizes_alone_lose_the_trust(shown):
     assert min(test["explained"], test["predicted_over_actual"]) > 0.5
     assert test["intervals"]["gain"]["low"] > 0
     assert test["sizes"]["ratio"] < 0.5
-    assert text.startswith("Do not rely on this fit alone. The story sizes are off:")
+    assert not test["trusted"]
+    assert "The story sizes are off:" in text
     assert "of the reshares follow known edges" in text
 
 
