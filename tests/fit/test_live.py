@@ -131,6 +131,20 @@ def test_with_a_network_the_forecasts_come_true_too(parents, kept):
         assert before == pytest.approx(story.to_come, rel=0.05)
 
 
+def test_a_story_whose_sharers_are_all_outside_the_network_gets_a_warning():
+    fitted = rrsets.fit(SHARES, SHARES.with_name("network.csv"))
+    story = rrsets.live(fitted, pa.table({"user": ["@amber_otter"], "time": ["2024-04-08"]}))
+    assert "No sharer of so_far is in the network" in story.warnings[0]
+
+
+def test_an_experiment_poses_the_same_problem(tmp_path):
+    scenario = SHARES.with_name("live.yaml")
+    (tmp_path / "e.yaml").write_text(f"scenario: {scenario}\nmethods: [auto]\nbudgets: [1]\n")
+    [row] = rrsets.run_experiment(tmp_path / "e.yaml", tmp_path / "out").rows
+    plan = rrsets.solve(rrsets.load_scenario(scenario).problem, 1)
+    assert row["saved"] == pytest.approx(plan.saved.mean, rel=0.05)
+
+
 def test_an_edge_that_has_not_fired_keeps_only_the_chance_that_is_left():
     """Half of ann's posts reach bo, after a wait that is uniform over 100 units."""
     rows = [(s, "ann", 1000 * s, None) for s in range(1000)]

@@ -129,9 +129,9 @@ def story_of(so_far: SoFar, keys: dict[str, Any]) -> Story:
     forecaster, age, seconds = so_far.forecaster, so_far.age, so_far.habits.seconds
     problem, counts = _problem(so_far, keys)
     posed, reading = problem._story, problem.network._reading
-    mean = whole = _mean(problem, counts)
-    if problem.deadline is not None or problem.scale != 1:
-        whole = _mean(*_problem(so_far, {}))
+    is_whole = problem.deadline is None and problem.scale == 1
+    whole = _mean(*((problem, counts) if is_whole and not problem.delay else _problem(so_far, {})))
+    mean = whole if is_whole else _mean(problem, counts)
     *ends, is_unlike = forecaster.range_of(age, signs_of(so_far.posts, age, np.array([whole]))[0])
     low, median, high = (round(end * (mean / whole if whole else 1)) for end in ends)
     figures: dict[str, Any] = {

@@ -66,8 +66,9 @@ class Log:
 def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log:
     """`log` is a path or a data frame. `known` has the users of the network, if there is one."""
     if is_frame(log):
+        name = "the log" if options.like is None else "so_far"
         with quoting_briefly():
-            return _read(Table.of_frame(log, "the log"), options, known)
+            return _read(Table.of_frame(log, name), options, known)
     if not isinstance(log, str | os.PathLike):
         raise RRSetsError(f"log must be a path or a data frame, not a {type(log).__name__}.")
     with open_input(log) as file, quoting_briefly():

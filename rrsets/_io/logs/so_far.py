@@ -3,7 +3,7 @@
 import copy
 import os
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,13 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
     if not habits.has_parents:
         rows = rows._replace(parents=np.full_like(rows.parents, NOBODY))
 
+    n_known = network.n_users
     network, rows, authors = _placed(network, log, rows, habits.authors)
+    if not habits.has_parents and rows.users.min() >= n_known:
+        warnings.append(
+            f"No sharer of {name} is in the network, so the story has no edge to follow. Check "
+            f"that its ids are spelled as the network's are, such as {network.users[0]!r}."
+        )
     reading = network._reading
     # With parents, the audiences make up for the edges that are missing.
     distrust = None if habits.has_parents else reading.distrust
@@ -93,9 +99,11 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
             f"the credit for {counted(int(is_orphan.sum()), 'reshare')}. Add the column parent."
         )
     age = moment - float(shares.beginnings()[0])
-    forecaster = habits.forecaster(authors)
+    forecaster, shown = habits.forecaster(authors), written
+    if habits.seconds and "1970" in habits.time_kind:
+        shown = f"{_as_date(moment * habits.seconds)} UTC"
     return SoFar(
-        log.origin, network, habits, forecaster, posts, age, written, tuple(notes), tuple(warnings)
+        log.origin, network, habits, forecaster, posts, age, shown, tuple(notes), tuple(warnings)
     )
 
 
@@ -156,9 +164,13 @@ def _moment(now: object, options: LogOptions, habits: Habits) -> float:
 
 
 def _written(time: float, habits: Habits) -> str:
-    if "dates" not in habits.time_kind:
-        return f"{time:.16g}"
-    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    return _as_date(time) if "dates" in habits.time_kind else f"{time:.16g}"
+
+
+def _as_date(seconds: float) -> str:
+    return f"{datetime(1970, 1, 1) + timedelta(seconds=seconds):%Y-%m-%d %H:%M:%S}".removesuffix(
+        ":00"
+    )
 
 
 def _placed(

@@ -207,8 +207,6 @@ class _Builder:
             else:
                 from rrsets._io.logs.live import story_of
 
-                if "candidates" not in spec.model_fields_set:
-                    del keys["candidates"]
                 scale = 1 if spec.network.scale is None else spec.network.scale
                 problem = story_of(self._so_far, keys | {"scale": scale}).problem
         except RRSetsError as error:

@@ -147,6 +147,8 @@ class ScenarioSpec(Section):
                 "the key 'misinformation' is missing or empty. Add it, or so_far for a story "
                 "under way."
             )
+        if not is_null(keys.get("so_far")) and is_null(keys.get("candidates")):
+            return given | {"candidates": "all"}
         return given
 
     @property
