@@ -1,14 +1,16 @@
 """The spread that the edges do not show: how many reshares a post draws, and how soon.
 
 A post's *audience* is the accounts that reshare it along no known edge. Their number is Poisson,
-with a gamma rate around what is usual for its author. Shares that came from nobody known are the
-audience of one more post, which stands for the outside world and begins with the story.
+and its rate is what is usual for the author, times a factor for the post. The factors follow a
+mixture of gammas, since a single gamma has too thin a tail and understates a post that takes off.
+
+Shares that came from nobody known are the audience of one more post, which stands for the outside
+world and begins with the story.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from rrsets._fit.em import Fitted
 from rrsets._fit.shares import NOBODY, Shares, pair_keys
@@ -19,8 +21,11 @@ from rrsets._model.arrays import Flags, Floats, Ints
 KINDS = FIRST, RESHARE, LATER, OUTSIDE = range(4)
 _LEVELS = np.linspace(0, 1, 201)  # Of the quantiles that describe the waits.
 _FEWEST_WAITS = 30  # With fewer, a kind of post takes the waits of all kinds.
-# The choices for the gamma's shape, and for how many posts the pull toward the usual is worth.
-_SHAPES, _PULLS = 2.0 ** np.arange(-7, 6), 4.0 ** np.arange(-2, 6)
+# The means of the gammas that are mixed, and their shape, at which neighbours overlap.
+_FACTORS, _SHAPE = 2.0 ** np.arange(-6, 9), 8
+_ROUNDS, _RAREST = 40, 1e-9
+_LEAST_WAITED = 0.01
+_PULLS = 4.0 ** np.arange(-2, 6)  # How many posts the pull toward the usual may be worth.
 _MOST_COMPARED = 2000  # Distinct posts, when choosing among those.
 
 
@@ -72,7 +77,7 @@ class Audiences(NamedTuple):
 
     waits: Floats  # The quantiles of the time from a post to a reshare of it.
     usual: Floats  # The audience of an author who is not listed.
-    shapes: Floats
+    mixes: Floats  # The weight of each of the factors.
     offspring: Floats  # One who joins the audience, and all the shares that follow from them.
     keys: Ints  # Pairs of a kind and an author, sorted.
     listed: Floats  # The usual audience for each of those.
@@ -94,18 +99,10 @@ class Audiences(NamedTuple):
             is_child = has_sender & is_own[posts.senders]
             timed = waits[is_child if is_child.sum() >= _FEWEST_WAITS else has_sender]
             audience = sizes[is_child & posts.is_unseen]
-            usual, shape, users, listed = _by_author(posts.users[is_own], drawn[is_own])
+            usual, mix, users, listed = _by_author(posts.users[is_own], drawn[is_own])
             keys = pair_keys(np.full(len(users), kind), users)
-            parts.append(
-                (
-                    quantiles(timed),
-                    usual,
-                    shape,
-                    audience.sum() / max(len(audience), 1),
-                    keys,
-                    listed,
-                )
-            )
+            offspring = audience.sum() / max(len(audience), 1)
+            parts.append((quantiles(timed), usual, mix, offspring, keys, listed))
         columns = list(zip(*parts, strict=True))
         return cls._make([*map(np.array, columns[:4]), *map(np.concatenate, columns[4:])])
 
@@ -133,10 +130,28 @@ class Audiences(NamedTuple):
         """How well each post is doing when its story is `age` old, and how long it has waited.
 
         The first is the audience that it would draw in a whole life. The second is as in `waited`.
+        A post that has yet to be made has the rate 0.
         """
-        waited, shapes = self.waited(posts.kinds, age - posts.ages), self.shapes[posts.kinds]
-        usual = self.expected(posts.kinds, posts.users)
-        return usual * (shapes + posts.drawn(age)) / (shapes + usual * waited), waited
+        waited, rates = self.waited(posts.kinds, age - posts.ages), np.zeros(len(posts.users))
+        made = posts.ages <= age
+        usual, drawn = self.expected(posts.kinds[made], posts.users[made]), posts.drawn(age)[made]
+        # With coarse times, reshares seem to come before any could, which would prove too much.
+        due = usual * np.maximum(waited[made], _LEAST_WAITED * (drawn > 0))
+        chances = _likelihoods(drawn, due)[0] * self.mixes[posts.kinds[made]]
+        factors = (chances / (_SHAPE / _FACTORS + due[:, None])).sum(axis=1) / chances.sum(axis=1)
+        rates[made] = usual * (_SHAPE + drawn) * factors
+        return rates, waited
+
+
+def _likelihoods(drawn: Ints, due: Floats) -> tuple[Floats, Floats]:
+    """How well each factor explains that posts drew so many, where `due` would be usual.
+
+    Each row is divided by its largest, whose logarithm is returned too.
+    """
+    n = drawn[:, None]
+    logs = n * np.log(_FACTORS) - (n + _SHAPE) * np.log(_SHAPE + due[:, None] * _FACTORS)
+    tops = logs.max(axis=1)
+    return np.exp(logs - tops[:, None]), tops
 
 
 def quantiles(times: Floats) -> Floats:
@@ -148,13 +163,13 @@ def share_by(times: Floats, quantiles: Floats) -> Floats:
     return np.asarray(np.interp(times, quantiles, _LEVELS))
 
 
-def _by_author(users: Ints, drawn: Ints) -> tuple[float, float, Ints, Floats]:
-    """The usual audience and the shape for some posts, and the authors who differ, with theirs.
+def _by_author(users: Ints, drawn: Ints) -> tuple[float, Floats, Ints, Floats]:
+    """The usual audience and the mix for some posts, and the authors who differ, with theirs.
 
-    The pull and the shape are those that best predict each post from its author's other posts.
+    The pull and the mix are those that best predict each post from its author's other posts.
     """
     if not drawn.any():
-        return 0.0, 1.0, users[:0], np.empty(0)
+        return 0.0, np.ones(len(_FACTORS)), users[:0], np.empty(0)
     counts, totals = np.bincount(users), np.bincount(users, drawn)
     usual = float((totals[counts > 0] / counts[counts > 0]).mean())
     # Posts with the same three numbers are scored once.
@@ -164,16 +179,20 @@ def _by_author(users: Ints, drawn: Ints) -> tuple[float, float, Ints, Floats]:
     one_in = len(kept) // _MOST_COMPARED + 1
     is_kept = (weights >= one_in) | (np.arange(len(kept)) % one_in < weights)
     kept, weights = kept[is_kept], np.maximum(weights[is_kept], one_in)
-    n, pulls, shapes = drawn[kept], _PULLS[:, None, None], _SHAPES[:, None]
-    means = (pulls * usual + of_others[kept]) / (pulls + others[kept])
-    # The negative binomial's log likelihood.
-    scores = gammaln(n + shapes) - gammaln(shapes)
-    scores = scores - shapes * np.log1p(means / shapes) - n * np.log1p(shapes / means)
-    best, shape = divmod(int((scores * weights).sum(axis=2).argmax()), len(_SHAPES))
+    n, best = drawn[kept], (-np.inf, 1.0, _FACTORS)
+    for pull in _PULLS:
+        means = (pull * usual + of_others[kept]) / (pull + others[kept])
+        likelihoods, tops = _likelihoods(n, means)
+        mix: Floats = np.ones(len(_FACTORS))
+        for _ in range(_ROUNDS):  # Expectation maximisation.
+            mix = mix * ((weights / (likelihoods @ mix)) @ likelihoods) / weights.sum() + _RAREST
+        score = weights @ (np.log(likelihoods @ mix) + tops + n * np.log(means))
+        best = max(best, (score, pull, mix), key=lambda found: found[0])
+    _, pull, mix = best
     # Most users have one post that drew nobody, which says too little to be worth storing.
     authors = np.flatnonzero((counts > 1) | (totals > 0))
-    own = (_PULLS[best] * usual + totals[authors]) / (_PULLS[best] + counts[authors])
-    return usual, float(_SHAPES[shape]), authors, own.round(4)
+    own = (pull * usual + totals[authors]) / (pull + counts[authors])
+    return usual, mix, authors, own.round(4)
 
 
 @kernel

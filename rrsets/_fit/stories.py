@@ -151,7 +151,7 @@ class _Test:
     def _left(self, age: float) -> tuple[Floats, Floats]:
         rates, waited = self._audiences.rates(self._posts, age)
         left = rates * (1 - waited) * self._audiences.offspring[self._posts.kinds]
-        return left * (self._posts.ages <= age), waited
+        return left, waited
 
     def _so_far(self, age: float) -> Iterator[Ints]:
         starts = self._shares.starts

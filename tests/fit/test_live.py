@@ -74,6 +74,11 @@ def test_a_late_plan_gets_only_the_later_reshares(crowds, action, delay, hours):
     assert set(story.problem.candidates) == {*crowds.network.users, *story.sharers}
 
 
+def test_reshares_at_the_very_time_of_the_post_do_not_prove_a_vast_audience(crowds):
+    rows = [(0, "poster", START, None), *((0, f"new{k}", START, "poster") for k in range(3))]
+    assert rrsets.live(crowds, frame_of(rows)).to_come < 5 * FIRST
+
+
 def test_a_deadline_counts_only_what_comes_in_time(crowds):
     rows = crowd_log(150, 1)
     predicted = actual = 0
