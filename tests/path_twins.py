@@ -6,18 +6,13 @@ from dataclasses import dataclass
 from rrsets._model.instance import Instance
 from tests import twins
 
-GUIDE_LENGTH, LONGEST_DETOUR, GOLDEN = 1000, 4, 0x9E3779B9
-
 
 @dataclass
 class PathSets:
-    """The sets that the roots of one world may get. Equally good paths leave a choice."""
+    """The sets that the roots of one world may get. Any safe path will do."""
 
     instance: Instance
     world: twins.World
-    world_key: int
-    guide: tuple
-    lengths: list
 
     def __post_init__(self):
         instance, past = self.instance, twins.past_users(self.instance)
@@ -29,17 +24,8 @@ class PathSets:
         self.own_edges = [e for e in self.edges if spreads and self.world.carries(e, True)]
         holders = {u: c for u, (step, c) in self.taken.items() if step == 0 and u not in past}
         self.sources = [user for user in holders if holders[user] in self.rumours]
-        starters = [user for user in self.guide if self.world.starts(self.new, user)]
-        starters = [user for user in starters if self.step(user) >= instance.delay]
         self.positive_steps = self.race(self.edges, holders.keys() - self.sources, 0)
-        self.guide_steps = self.race(self.own_edges, starters, instance.delay)
-
         self.last_step = math.inf if instance.deadline is None else instance.deadline
-        if self.positives or spreads:
-            # The spread ends a step after the rumour has.
-            steps = [step for step, cascade in self.taken.values() if cascade in self.rumours]
-            end = min(max(steps, default=0) + 1, max(map(self.step, self.taken), default=0))
-            self.last_step = min(self.last_step, end + LONGEST_DETOUR)
 
     def step(self, user):
         return self.taken.get(user, (math.inf,))[0]
@@ -74,21 +60,11 @@ class PathSets:
                     paths.append([*path, v])
         return paths
 
-    def length(self, path):
-        total = 0
-        for step, user in enumerate(path):
-            length = self.lengths[user] if self.lengths and step >= self.instance.delay else 0
-            if self.is_threatened(user, step, self.guide_steps, [self.new]):
-                length = GUIDE_LENGTH
-            total += length * (1 + twins.uniform(self.world_key, user * GOLDEN) / 2**33)
-        return total
-
     def from_paths(self, paths):
-        """The sets of the cheapest of some safe paths to one root."""
-        least = min(map(self.length, paths))
+        """The sets of some safe paths to one root."""
         return [
             self.members({u: i - (not self.outranks(u, self.new, self.rumours)) for i, u in own})
-            for own in (enumerate(path) for path in paths if self.length(path) <= least + 1e-9)
+            for own in map(enumerate, paths)
         ]
 
     def from_chains(self, user, anchors=None):

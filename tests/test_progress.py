@@ -24,5 +24,5 @@ def test_each_round_towards_a_ratio_is_announced_only_when_progress_is_shown(cap
     problem = random_problem(6, users=40, edges=100, priority="m_dominant")
     for shown in (False, True):
         with showing_progress(shown):
-            rrsets.solve(problem, 2, accuracy=0.1, ratio=0.97)
+            rrsets.solve(problem, 2, accuracy=0.1, ratio=0.998)
         assert ("so far. Sampling" in capsys.readouterr().err) == shown

@@ -36,10 +36,11 @@ OTHER_SEED = 1  # Its worlds played no part in a solve.
 
 
 def main():
-    parts = {"blocking": blocking, "strength": strength, "threshold": threshold, "costs": costs}
+    parts = {part.__name__: part for part in (blocking, methods, strength, threshold, costs)}
     parser = parser_for(__doc__)
     parser.add_argument("only", nargs="*", metavar="PART", help=f"some of: {', '.join(parts)}")
     parser.add_argument("--nethept", type=Path, help="NetHEPT's edge list, for one more case")
+    parser.add_argument("--email", type=Path, help="SNAP's email-Eu-core.txt.gz, a dense network")
     parser.add_argument("--million", action="store_true", help="block among a million users too")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
@@ -85,6 +86,24 @@ def blocking_cases(arguments):
         network = rrsets.Network.from_edges(*heavy_tailed_edges(10**6, 10**7))
         numbers = np.random.default_rng(0).choice(network.n_users, 20, replace=False)
         yield "1,000,000 users, one round", network, {"m": [network.users[n] for n in numbers]}
+
+
+def methods(arguments):
+    """Three ways to choose blocks, scored on the same worlds."""
+    cases = [(*next(blocking_cases(arguments)), BUDGET)]
+    if arguments.email:
+        network = rrsets.read_network(arguments.email, probability=0.05)
+        sources = np.random.default_rng(0).choice(network.users, 10, replace=False).tolist()
+        cases.append(("email-Eu-core", network, {"m": sources}, 2 * BUDGET))
+    rows, names = [], ("auto", "greedy_replace", "high_weight")
+    for case, network, sources, budget in cases:
+        problem = rrsets.Problem(network, sources, action="block")
+        calls = {name: partial(rrsets.solve, problem, budget, method=name) for name in names}
+        plans, times = timed(calls, arguments.rounds)
+        for name, plan in plans.items():
+            saved = rrsets.evaluate(problem, plan.seeds, worlds=WORLDS, seed=OTHER_SEED).saved
+            rows.append([case, budget, f"`{name}`", saved, f"{times[name]:.2f}"])
+    return markdown_table(["Network", "Budget", "Method", "Saved", "Seconds"], rows)
 
 
 def strength(arguments):

@@ -134,7 +134,6 @@ def solver_calls(problem):
     return {
         "solve": (partial(rrsets.solve, problem, 20, workers=1), 1),
         "solve on 2": (partial(rrsets.solve, problem, 20, workers=2), 1),
-        "ratio 0.9 on 2": (partial(rrsets.solve, problem, 20, ratio=0.9, workers=2), 1),
     }
 
 
@@ -187,13 +186,11 @@ def solve_table(times):
             f"{own['solve on 2']:.2f}",
             f"{own['solve'] / own['solve on 2']:.2f}×",
             f"**{round(own['solve on 2'] / faster_peer(own), -2):,.0f}**",
-            f"{round(own['ratio 0.9 on 2'] / faster_peer(own), -2):,.0f}",
         ]
         for name, own in times.items()
     ]
     header = ["Setting", "One thread, s", "Two threads, s", "Speed-up"]
-    header += ["Peer simulations in that time", "For `ratio=0.9`"]
-    return markdown_table(header, rows)
+    return markdown_table([*header, "Peer simulations in that time"], rows)
 
 
 def start_times(rounds):

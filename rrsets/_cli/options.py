@@ -81,7 +81,7 @@ method = together(
         "--ratio",
         type=float,
         metavar="SHARE",
-        help="Sample only as much as the certificate needs for this ratio, or say why it can't.",
+        help="Sample more until the certificate reaches this ratio, or say why it can't.",
     ),
 )
 

@@ -66,7 +66,11 @@ class Outputs:
             rrsets.trace(problem, seeds, seed=flags["seed"]).to_csv(paths["save_trace"])
         if "save_timeline" in paths or "save_risks" in paths:
             options = {name: flags[name] for name in ("seed", "workers", "scheduler")}
-            expected = rrsets.forecast(problem, seeds, worlds=outcome.worlds, **options)
+            from rrsets._solvers.arguments import worlds_to_match
+
+            expected = rrsets.forecast(
+                problem, seeds, worlds=worlds_to_match(outcome).count, **options
+            )
             if "save_timeline" in paths:
                 expected.timeline_to_csv(paths["save_timeline"])
             if "save_risks" in paths:

@@ -6,11 +6,12 @@ This file is the engine's one door: the rest of the package imports these names 
 from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.worlds import ROUNDS, STREAM_LENGTH, Purpose, Streams, Worlds
 from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
+from rrsets._engine.rr.cores import Fates
 from rrsets._engine.rr.coverage import Coverage
-from rrsets._engine.rr.from_sets import misinformed_in_sample
 from rrsets._engine.rr.influence import most_influential
-from rrsets._engine.rr.replay import savers_of
-from rrsets._engine.rr.sample import Label, Sample, Thinning
+from rrsets._engine.rr.sample import BASE, GUIDE, MOST_CAMPAIGNS, Label, Request, Sample
+from rrsets._engine.rr.sampler import Allowance
+from rrsets._engine.rr.settled import settled_of
 from rrsets._engine.rr.shortlist import Shortlist, shortlist_of
 from rrsets._engine.run.engine import Engine
 from rrsets._engine.run.machine import available_memory

@@ -135,7 +135,8 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         byte = ir.IntType(8).as_pointer()
-        address = builder.bitcast(_pointer(context, builder, array, args[0], args[1], 1), byte)
+        data = context.make_array(array)(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), byte)
         kind = ir.FunctionType(ir.VoidType(), [byte, _I32, _I32, _I32])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
         builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])  # to read, to keep, as data

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from rrsets._jit import helper, kernel
-from rrsets._model.arrays import Flags, Ints
+from rrsets._model.arrays import Flags, Floats, Ints
 
 Span: TypeAlias = tuple[int, int]
 """The first row of a run, and the row after its last."""
@@ -56,6 +56,18 @@ def transposed(rows: Rows, lengths: Ints) -> Rows:
 def entries_of_row(starts: Ints, row: int) -> range:
     # Unsigned, which spares each use the test for a negative index.
     return range(np.uint64(starts[row]), np.uint64(starts[row + 1]))
+
+
+@helper
+def first_above(ascending: Floats | Ints, first: int, last: int, value: float) -> int:
+    """The first place from `first` on whose entry exceeds `value`, or `last` if none does."""
+    while first < last:
+        middle = (first + last) >> 1
+        if ascending[np.uint64(middle)] > value:
+            last = middle
+        else:
+            first = middle + 1
+    return first
 
 
 @kernel

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Flags: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
+Records: TypeAlias = NDArray[np.void]
 Amounts: TypeAlias = NDArray[np.number[Any]]
 """Counts of users, or sums of their values."""
 

@@ -43,6 +43,10 @@ class Instance:
         """Whether one order of priority serves all users."""
         return len(self.ranks) == 1
 
+    @property
+    def total_value(self) -> float:
+        return float(self.graph.n_users if self.values is None else self.values.sum())
+
     @cached_property
     def past_users(self) -> Ints:
         return np.concatenate([np.empty(0, np.int32), *(self.past or ())])

@@ -156,7 +156,7 @@ class Outcome:
             those two are not the extremes.
         certificate: How near the seeds are to the best, if that was asked for.
         unit: ``"users"``, or ``"value"`` when users have values.
-        worlds: How many worlds the estimates come from.
+        worlds: How many worlds the estimates come from. A plan samples one user from each.
         notes: Whatever limited the result, in sentences.
         provenance: What it takes to get the same result again.
         probability_source: Whether the edges' probabilities are ``"guessed"``, ``"given"`` or
@@ -247,8 +247,8 @@ class Plan(Outcome):
     Attributes:
         method: The method that chose them.
         budget: The most that they were allowed to cost.
-        gains: What each seed saves on top of those before it. They come from a part of the
-            worlds, so their sum is near `saved` and not equal to it.
+        gains: What each seed saves on top of those before it. They sum to `saved`, but only
+            roughly for more than 32 blocks or weak corrections.
         sandwich: The paper's three solutions, with ``auto`` and ``sandwich``.
         goal: With a goal, the users ``wanted``, whether it was ``met``, and ``min_cost``: what any
             plan that meets it must cost, with 95% confidence.

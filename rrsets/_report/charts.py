@@ -56,7 +56,7 @@ def budget_chart(
 
 
 def time_chart(spread: Expectations, unit: str, *, has_plan: bool) -> Markup:
-    steps, before, after = spread
+    steps, before, after = spread[1:]
     without, with_plan = ([part[:, -1] for part in side.series] for side in (before, after))
     last = max(np.searchsorted(m, _SHARE_SHOWN * m[-1]) for m in (without[0], with_plan[0]))
     rows = np.linspace(0, min(last + 1, len(steps) - 1), _MOST_POINTS).round().astype(int)

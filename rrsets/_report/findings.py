@@ -10,7 +10,7 @@ from rrsets._report import budgets, measures
 from rrsets._report.levers import Lever, compare_levers
 from rrsets._report.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
 from rrsets._report.timing import Timing, starts_around, story_timing, timing_of
-from rrsets._solvers.arguments import report_worlds, seeds_of
+from rrsets._solvers.arguments import report_worlds, seeds_of, worlds_to_match
 from rrsets._solvers.expectations import Expectations, expectations_of
 from rrsets._solvers.scoring import Scorer
 from rrsets._solvers.sensitivity import affordable_worlds
@@ -45,7 +45,7 @@ class Comparisons:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    spread: Expectations  # in the outcome's own worlds
+    spread: Expectations
     bad_before: Estimate
     bad_after: Estimate
     bad_worlds: int
@@ -56,7 +56,7 @@ def gather(problem: Problem, outcome: Outcome, **machines: Any) -> Findings:
     """Run the simulations, on one engine at a time, since each may use all the memory allowed."""
     seeds, random_seed = seeds_of(problem, outcome.seeds), outcome.provenance["seed"]
     with Engine(problem._instance, **machines) as engine:
-        spread = expectations_of(engine, report_worlds(outcome.worlds, random_seed), seeds)
+        spread = expectations_of(engine, worlds_to_match(outcome), seeds)
         many = report_worlds(_WORLDS_FOR_BAD_OUTBREAK, random_seed)
         many = affordable_worlds(engine, many, seeds, _WORK_FOR_BAD_OUTBREAK, many.count)
         scorer = Scorer(engine, many)
@@ -81,7 +81,7 @@ def _compare(problem: Problem, outcome: Outcome, machines: dict[str, Any]) -> Co
     n_runs += 0 if isinstance(outcome, Plan) else len(seeds)
 
     levers = compare_levers(problem, outcome, budget, accuracy, **machines)
-    fresh = report_worlds(outcome.worlds, random_seed)
+    fresh = worlds_to_match(outcome)
     with Engine(instance, **machines) as engine:
         work = _WORK_FOR_TIMING // len(starts_around(instance))
         for_timing = affordable_worlds(engine, fresh, seeds, work, fresh.count)

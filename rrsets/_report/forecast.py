@@ -108,7 +108,7 @@ def forecast(
     instance, numbers = instance_of(problem), seeds_of(problem, seeds)
     fresh = report_worlds(worlds, seed)
     with Engine(instance, workers=workers, scheduler=scheduler) as engine:
-        steps, before, after = expectations_of(engine, fresh, numbers)
+        _, steps, before, after = expectations_of(engine, fresh, numbers)
     timeline = {
         "step": np.repeat(steps, instance.n_cascades),
         "cascade": np.tile(_objects(problem.cascades), len(steps)),

@@ -66,7 +66,7 @@ def write_report(
         outcome = with_sensitivity(problem, outcome, **machines)
     seeds, unit = seeds_of(problem, outcome.seeds), outcome.unit
     findings = gather(problem, outcome, **machines)
-    _, before, after = findings.spread
+    *_, before, after = findings.spread
     if story := story_of(outcome):
         around, figures = None, {"time": story_chart(problem, outcome)}
     else:

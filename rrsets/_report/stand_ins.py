@@ -10,17 +10,16 @@ from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.results import Estimate
 from rrsets._report.measures import lead
-from rrsets._solvers.effort import Effort
-from rrsets._solvers.intervals import difference
+from rrsets._solvers.choosing import sample_to_choose
 from rrsets._solvers.paper import Addition
 from rrsets._solvers.scoring import Scorer
 from rrsets._solvers.sensitivity import affordable_worlds
-from rrsets._solvers.steering import sample_to_choose
+from rrsets._solvers.sizing import sampler_for
 from rrsets._solvers.true_objective import TrueObjective
 
 MOST_STAND_INS = 50
 # For each seed, this many candidates at most are tried: those who cover the most RR sets.
-_MOST_TRIALS, _MOST_SIMULATED = 8, 4
+_MOST_SIMULATED = 4
 # The simulated trials share this much work, which is about a second of one core.
 _WORK, _MOST_WORLDS = 40_000_000, 4000
 
@@ -42,21 +41,21 @@ def choose_stand_ins(
 ) -> Choice:
     """For each seed, the candidate outside the plan who fits in its place and does most there."""
     instance, streams = engine.instance, Streams(random_seed)
-    effort, first = Effort(accuracy, instance.graph.n_edges), seeds[:MOST_STAND_INS]
-    sample = sample_to_choose(engine, streams.of(Purpose.CHOOSE), budget, effort)
+    stream, first = streams.of(Purpose.CHOOSE), seeds[:MOST_STAND_INS]
+    sample = sample_to_choose(sampler_for(engine, accuracy, stream), stream, budget)
     trials: TrueObjective | _SimulatedTrials
     if instance.has_detours:
         work = _WORK // (len(first) * (1 + _MOST_SIMULATED))
         worlds = affordable_worlds(engine, streams.of(Purpose.PICK), seeds, work, _MOST_WORLDS)
         trials = _SimulatedTrials(Scorer(engine, worlds), sample.coverage)
     else:
-        trials = TrueObjective(engine, sample.coverage, sample.simulation_work)
+        trials = TrueObjective(sample.coverage, instance)
     stand_ins, worths = {}, {}
     budget = replace(budget, limit=max(budget.limit, budget.cost(seeds)), is_thrifty=False)
     for seed in first:
-        best = trials.best_addition(_without(seeds, seed), budget, 0.0, [seed], _MOST_TRIALS)
+        best = trials.best_swap(_without(seeds, seed), budget, seed)
         stand_ins[seed] = None if best is None else best.user
-        worths[seed] = trials.worth(seeds, seed)
+        worths[seed] = trials.saved(seeds) - trials.saved(_without(seeds, seed))
     return Choice(stand_ins, max(worths, key=worths.__getitem__))
 
 
@@ -70,22 +69,19 @@ class _SimulatedTrials(NamedTuple):
     scorer: Scorer
     coverage: Coverage
 
-    def worth(self, seeds: Seeds, seed: int) -> float:
-        own, rest = self.scorer.misinformed([Campaign(seeds), Campaign(_without(seeds, seed))])
-        return float(difference(rest, own).mean())
+    def saved(self, seeds: Seeds) -> float:
+        return self.scorer.saved(seeds).mean
 
-    def best_addition(
-        self, seeds: Seeds, budget: Budget, above: float, barred: list[int], most_trials: int
-    ) -> Addition | None:
+    def best_swap(self, seeds: Seeds, budget: Budget, barred: int) -> Addition | None:
         hints = np.zeros(self.coverage.n_users)
         open_sets = np.flatnonzero(~self.coverage.covered(seeds, Label.AWARE))
         self.coverage.credit(hints, open_sets, Label.AWARE)
-        hints[[*seeds, *barred]] = 0
+        hints[[*seeds, barred]] = 0
         hinted = np.flatnonzero(budget.scores(hints, seeds) > 0)
         likeliest = hinted[np.argsort(-hints[hinted], kind="stable")]
-        users = likeliest[: min(most_trials, _MOST_SIMULATED)].tolist()
-        tried = [Addition(user, self.worth((*seeds, user), user)) for user in users]
-        return max((t for t in tried if t.gain > above), key=lambda t: t.gain, default=None)
+        users = likeliest[:_MOST_SIMULATED].tolist()
+        tried = [Addition(user, self.saved((*seeds, user)) - self.saved(seeds)) for user in users]
+        return max((t for t in tried if t.gain > 0), key=lambda t: t.gain, default=None)
 
 
 def measure_stand_ins(scorer: Scorer, seeds: Seeds, choice: Choice) -> list[StandIn]:

@@ -8,8 +8,9 @@ from rrsets._engine import STREAM_LENGTH, Purpose, Streams, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError, fraction, suggestion, whole_number
 from rrsets._model.instance import Instance
-from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS, METHODS_ON_BOUNDS
+from rrsets._model.options import DEFAULT_WORLDS, METHODS, METHODS_FOR_BLOCKS, METHODS_ON_BOUNDS
 from rrsets._model.problem import Problem
+from rrsets._model.results import Outcome, Plan
 
 # Finer than this, the worlds wanted would outnumber those that a random seed has.
 FINEST_ACCURACY = 1e-5
@@ -31,6 +32,12 @@ def seeds_of(problem: Problem, users: Iterable[Any]) -> Seeds:
 def report_worlds(count: int, random_seed: int) -> Worlds:
     count = whole_number("worlds", count, least=1, most=STREAM_LENGTH)
     return Streams(whole_number("seed", random_seed)).of(Purpose.REPORT, count)
+
+
+def worlds_to_match(outcome: Outcome) -> Worlds:
+    """Those to simulate for more about an outcome. A plan's own are draws, and far too many."""
+    count = min(outcome.worlds, DEFAULT_WORLDS) if isinstance(outcome, Plan) else outcome.worlds
+    return report_worlds(max(count, 2 * isinstance(outcome, Plan)), outcome.provenance["seed"])
 
 
 def checked_accuracy(accuracy: float) -> float:

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rrsets._engine import Engine, Purpose, Streams
+from rrsets._engine import Purpose, Streams
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.graph import Graph
 from rrsets._model.instance import Instance
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.sizing import Sampler
 from rrsets._solvers.trees import greedy_replace
 
 # Keeps this draw apart from the others that one random seed makes.
@@ -67,10 +67,10 @@ BASELINES: dict[str, Callable[[Instance, Budget, int], Seeds]] = {
 ALL_BASELINES = (*BASELINES, "greedy_replace")
 
 
-def baseline_seeds(name: str, engine: Engine, budget: Budget, effort: Effort, seed: int) -> Seeds:
+def baseline_seeds(name: str, sampler: Sampler, budget: Budget, seed: int) -> Seeds:
     if name == "greedy_replace":
-        return greedy_replace(engine, Streams(seed).of(Purpose.CHOOSE), budget, effort)
-    return BASELINES[name](engine.instance, budget, seed)
+        return greedy_replace(sampler, Streams(seed).of(Purpose.CHOOSE), budget)
+    return BASELINES[name](sampler.engine.instance, budget, seed)
 
 
 def pagerank_scores(graph: Graph) -> Floats:

@@ -1,113 +1,142 @@
 """The certificate: how much more than a plan the best seeds can save.
 
-The priority-aware sets bound the saving of every seed set from above. A *batch* of fresh worlds
-gives a gap: the most that any seeds cover there, less what the plan truly saves of the same roots
-(Mak, Morton and Wood, 1999). The best seeds do better than their mean in half of all batches, so
-the largest of five gaps falls short of the true one only once in 2⁵ times.
+On fresh draws, let D be what a rival plan covers of a priority-aware set, less what our plan truly
+saves there: −1, 0 or 1. The rival's true lead is at most the mean of D. For any λ in (0, 1),
+Π(1 − λD)·exp(λ·N·mean) is a supermartingale over N draws. So by Ville's inequality,
+
+    N × the best plan's lead ≤ Σ −ln(1 − λD)/λ + ln(1/risk)/λ
+
+at every N at once. The right side is a weighted cover, which one linear programme bounds for all
+rivals. The roots of one simulated world are not independent. By Jensen's inequality the same holds
+for them, if their λ is multiplied by the weight of them all.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from rrsets._engine import (
-    STREAM_LENGTH,
-    Engine,
-    Limits,
-    Worlds,
+    GUIDE,
+    Campaign,
+    Coverage,
+    Label,
+    Sample,
+    Tightness,
+    Workspace,
+    cover_bound,
+    may_cover,
+    settled_of,
+    shortlist_of,
 )
-from rrsets._model.arrays import Seeds
+from rrsets._model.arrays import Flags, Floats, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.results import Certificate, Estimate
-from rrsets._solvers.batches import Batch, KeptBatch, measure_batches
-from rrsets._solvers.choosing_sample import ChoosingSample
-from rrsets._solvers.intervals import TAIL, is_constant, margin
+from rrsets._solvers.choosing import Chosen
+from rrsets._solvers.cover_objective import greedy_cover
 from rrsets._solvers.phases import phase
+from rrsets._solvers.sizing import Sampler
+from rrsets._solvers.swaps import better_cover
 
 CONFIDENCE = 0.95
-LOOKS = (5, 6)
-"""The batches of each look. Together they fail with a chance of 2⁻⁵ + 2⁻⁶, which is 4.7%."""
-
-# A first batch's size, as a share of the worlds that measure the saving to the accuracy.
-_BATCH_SHARE = 0.33
-_LEAST_LEFT_FOR_NOISE = 0.8
-# A further look is taken if noise may be this share of the gap.
-_NOISE_SHARE = 0.4
-# Its batches grow, within these limits, by enough to aim at this share of the gap that is wanted.
-_LEAST_GROWTH, _MOST_GROWTH, _AIM = 1.25, 2.5, 0.9
+# λ is best where a near rival differs from the plan on this share of the saved roots.
+_DIFFERING, _LARGEST_RATE = 0.2, 0.9
+_ENTRIES_PER_WORK, _TOLERANCE, _SLACK = 2, 0.02, 0.5  # The last two are shares of the accuracy.
 
 
 @dataclass(frozen=True)
 class Gap:
-    """How much more than a plan the best seeds within `budget` save."""
+    """What the best seeds within `budget` save beyond the plan."""
 
     budget: Budget
     at_most: float
     most_saved: float  # by any seeds in any world
     at_best: float = 0.0  # a low estimate of what endless work would bring `at_most` down to
-    worlds: int = 0
-    short_of_memory: bool = False
-    kept: Sequence[KeptBatch] = ()  # the last look's, the widest gap first
-    allowance: float = 0.0  # for rare events, which is added to their gaps
-
-    def may_reach(self, gap: float, other: Budget) -> bool:
-        """Whether the best seeds within another budget may save `gap` more than the plan."""
-        needed = gap - self.allowance - 1e-9 * self.most_saved
-        return not self.kept or any(batch.may_reach(needed, other) for batch in self.kept)
+    # Whether the best seeds within another budget may save so much more than the plan.
+    may_reach: Callable[[float, Budget], bool] | None = None
 
 
 @phase("certificate")
 def gap_of(
-    engine: Engine,
-    chosen: ChoosingSample,
-    stream: Worlds,
+    chosen: Chosen, seeds: Seeds, budget: Budget, sampler: Sampler, sample: Sample, look: int
+) -> Gap:
+    """`sample` is fresh, and has `seeds` as its guide. `chosen` only sets λ."""
+    engine = sampler.engine
+    if not budget.buys_any(engine.instance) or engine.limits.most_saved == 0:
+        return Gap(budget, math.inf, most_saved=0.0)
+    risk = (1 - CONFIDENCE) / 2 ** (look + 1)  # So all the looks of a solve keep to the confidence.
+    saved, weights, noise = sample.saved(GUIDE), sample.sets.weights, 0.0
+    if not sampler.is_census:
+        weights, noise = _tilted(sample, _rate(sampler, chosen, risk), risk)
+    settled = settled_of(engine.instance).saved_by(Campaign(seeds)).sum() / sample.unit
+    floor = float((weights * np.sign(saved)).sum() + settled - noise)
+    tightness = Tightness(
+        # With no sampling error to hide behind, the bound's own slack would be all that shows.
+        tolerance=1e-6 if sampler.is_census else _TOLERANCE * sampler.accuracy,
+        slack=_SLACK * sampler.accuracy,
+        most_work=_ENTRIES_PER_WORK * sampler.allowance.work,
+    )
+    tilted = replace(sample, sets=sample.sets._replace(weights=weights))
+    gap = engine.submit_here(partial(_bounded, tilted, seeds, budget, tightness, floor))()
+    # The tilt costs about as much as the last term, and a rival can be lucky by two errors.
+    by_chance = 2 * sample.unit * (noise + math.sqrt(_DIFFERING) * sample.error_of(saved))
+    return replace(gap, most_saved=engine.limits.most_saved, at_best=gap.at_best - by_chance)
+
+
+def _tilted(sample: Sample, rate: float, risk: float) -> tuple[Floats, float]:
+    """The weights of the inequality's cover, and its last term."""
+    saved = sample.saved(GUIDE)
+    stakes = _stakes(sample, (sample.sets.sizes > 0) | (saved != 0))
+    rate = min(rate, _LARGEST_RATE / stakes.max(initial=1))
+    rates: Floats = rate * stakes.clip(min=1e-300)
+    tilts = np.where(saved > 0, np.log1p(rates) / rates, -np.log1p(-rates) / rates)
+    return sample.sets.weights * tilts, math.log(1 / risk) / rate
+
+
+def _stakes(sample: Sample, matters: Flags) -> Floats:
+    """By set, the weight of all the roots of its trial that any plan could change."""
+    if not sample.finding_work:
+        return np.ones(1)
+    totals = sample.by_trial(sample.sets.weights * matters)
+    return np.repeat(totals, np.diff(sample.trial_starts, append=sample.n_sets))
+
+
+def _rate(sampler: Sampler, chosen: Chosen, risk: float) -> float:
+    """The λ for a unit of weight that balances the two terms of the bound."""
+    earlier, covered = chosen.drawn, chosen.coverage.saved(chosen.aware_seeds, Label.AWARE)
+    spread = (covered * _stakes(earlier.sample, earlier.sample.sets.sizes > 0)).sum() + 1
+    spread *= sampler.expected_count(earlier) / max(earlier.worth, 1)
+    return math.sqrt(2 * math.log(1 / risk) / (_DIFFERING * spread))
+
+
+def _bounded(
+    sample: Sample,
     seeds: Seeds,
     budget: Budget,
-    looks: Sequence[int] = LOOKS,
-    *,
-    leeway: float = 1.0,
-    slack: float | None = None,
-    keep: bool = False,
+    wanted: Tightness,
+    floor: float,
+    workspace: Workspace,
 ) -> Gap:
-    """Limit the gap of `seeds`. Look again if it is noisy and above `leeway` times the accuracy.
+    """The gap, if it is the best cover less `floor`."""
+    n_users, unit = workspace.instance.graph.n_users, sample.unit
+    good = greedy_cover(Coverage(sample, n_users), budget)
+    is_rival = budget.allows(seeds) and workspace.instance.candidates[list(seeds)].all()
+    ours = seeds if is_rival else ()
+    shortlist = shortlist_of(sample, n_users, good, budget, also=ours)
+    start = max(good, ours, key=lambda own: shortlist.covered(shortlist.flags_of(own)))
+    rivals = shortlist.flags_of(better_cover(shortlist, start, budget, wanted.tolerance))
+    at_most, _, at_best, prices = cover_bound(
+        shortlist, rivals, budget, wanted, workspace.check_cancelled
+    )
 
-    `slack` is the share of a bound that isn't worth tightening. By default it is the accuracy.
-    `keep` holds on to what `Gap.may_reach` needs.
-    """
-    limits, effort = engine.limits, chosen.effort
-    slack = slack or effort.accuracy
-    if not budget.buys_any(engine.instance) or limits.most_saved == 0:
-        return Gap(budget, math.inf, most_saved=0.0)
-    guide_work = 0.0 if chosen.from_sets else chosen.simulation_work
-    work_per_world = chosen.coverage.sample.work_per_world + guide_work
-    most_worlds = min(effort.affordable(work_per_world), STREAM_LENGTH // 4)
-    # What the sets overstate takes up a part of the accuracy, and leaves less of it to noise.
-    left_for_noise = max(1 - chosen.overstated / effort.accuracy, _LEAST_LEFT_FOR_NOISE)
-    wanted = _BATCH_SHARE * chosen.accurate_worlds / left_for_noise**2
-    size = math.ceil(min(wanted, most_worlds / LOOKS[0]))
-    gap, used = Gap(budget, math.inf, limits.most_saved, short_of_memory=True), 0
-    for n_batches in looks:
-        worlds = stream.part(used, used + n_batches * size)
-        measured = measure_batches(engine, chosen, worlds.blocks(size), seeds, budget, slack, keep)
-        if measured is None:
-            break
-        batches, kept = zip(*sorted(measured, key=lambda pair: -pair[0].gap), strict=True)
-        used += worlds.count
-        at_most, noiseless = _limits_on_gap(limits, batches, size)
-        mean = Batch._make(np.mean(batches, axis=0).tolist())
-        at_best = noiseless - mean.loose
-        gap = Gap(budget, min(at_most, gap.at_most), limits.most_saved, at_best, used)
-        if keep:
-            gap = replace(gap, kept=kept, allowance=at_most - batches[0].gap)
-        small = leeway * effort.accuracy * mean.saved
-        size = math.ceil(size * _growth(at_most - mean.unfitted, _AIM * small - mean.unfitted))
-        # Tightening makes a look far dearer, so what it gained doesn't call for another.
-        is_noisy = at_most - noiseless > _NOISE_SHARE * (at_most + mean.tightened)
-        if at_most <= small or not is_noisy or n_batches * size > most_worlds:
-            break
-    return gap
+    def may_reach(gap: float, other: Budget) -> bool:
+        needed = (floor + gap / unit) * (1 - 1e-9)
+        return may_cover(shortlist, prices, wanted.tolerance, other, needed)
+
+    lead = 0.0 if math.isclose(at_most, floor, rel_tol=1e-9) else at_most - floor
+    return Gap(budget, float(unit * lead), math.inf, unit * (at_best - floor), may_reach)
 
 
 def certificate_of(saved: Estimate, gap: Gap, *, feasible: bool = True) -> Certificate:
@@ -131,21 +160,3 @@ def ratio_of(least_saved: float, max_gap: float) -> float:
     if least_saved > 0:
         return least_saved / (least_saved + max_gap)
     return 1.0 if least_saved == max_gap == 0 else 0.0
-
-
-def _growth(noise: float, room: float) -> float:
-    """How many times the worlds would bring `noise` down to `room`."""
-    needed = (noise / room) ** 2 if room > 0 else math.inf
-    return min(max(needed, _LEAST_GROWTH), _MOST_GROWTH)
-
-
-def _limits_on_gap(limits: Limits, batches: Sequence[Batch], size: int) -> tuple[float, float]:
-    """The upper limit, and a low estimate of what endless sampling would bring it down to."""
-    bounds, _, gaps, unfitted, *_, jumps = np.array(batches).T
-    # Batches that all agree don't show that no other world could give more.
-    largest = limits.most_saved if is_constant(bounds) and not limits.certain else jumps.max()
-    # The median of a count of rare events can lie as much as ln 2 below its mean.
-    at_most = gaps.max() + math.log(2) * largest / size
-    at_most += limits.covered_range().unseen_chance(size * len(batches)) * limits.most_saved
-    noise = margin(unfitted.std(ddof=1) / math.sqrt(len(batches)), 0.0, len(batches) - 1, TAIL)
-    return float(at_most), float(unfitted.mean() - noise)

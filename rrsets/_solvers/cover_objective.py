@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine import Coverage, Label
-from rrsets._model.arrays import Seeds
+from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.budget import Budget
 from rrsets._solvers.paper import Addition, greedy
 
@@ -15,9 +15,10 @@ _LARGEST, _MOST_STARTS = 10, 3
 class CoverObjective:
     """The weight of the sets in which a seed carries `label`."""
 
-    def __init__(self, coverage: Coverage, label: Label) -> None:
+    def __init__(self, coverage: Coverage, label: Label, sure: Floats | None = None) -> None:
+        """`sure` is what each user adds beside its sets."""
         self._coverage, self._label = coverage, label
-        self.first_gains = np.zeros(coverage.n_users)
+        self.first_gains = np.zeros(coverage.n_users) if sure is None else sure.copy()
         coverage.credit(self.first_gains, np.arange(coverage.sample.n_sets), label)
         self._seeds: Seeds = ()
         self._start_over()
@@ -36,7 +37,7 @@ class CoverObjective:
         for seed in seeds[len(self._seeds) :]:
             sets = self._coverage.sets_of(seed, self._label)
             self._coverage.credit(self._gains, sets[~self._covered[sets]], self._label, sign=-1.0)
-            self._covered[sets] = True
+            self._covered[sets], self._gains[seed] = True, 0.0
         self._seeds = seeds
 
     def _start_over(self) -> None:
@@ -69,3 +70,10 @@ def greedy_cover(coverage: Coverage, budget: Budget) -> Seeds:
     starts = [user for user in largest if gains[user] > 0 and user not in runs[0]]
     runs += [greedy(_Starting(user, objective), budget) for user in starts[:_MOST_STARTS]]
     return max(runs, key=lambda seeds: coverage.saved(seeds, Label.AWARE).sum())
+
+
+def in_greedy_order(coverage: Coverage, seeds: Seeds) -> Seeds:
+    """`seeds`, in the order that greedy takes them if nobody else can compete."""
+    head_start = np.zeros(coverage.n_users)
+    head_start[list(seeds)] = coverage.sample.sets.weights.sum() + 1
+    return greedy(CoverObjective(coverage, Label.AWARE, head_start), Budget(len(seeds)))

@@ -11,13 +11,13 @@ from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_WORLDS
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome, Runs
 from rrsets._solvers.arguments import checked_accuracy, instance_of, report_worlds, seeds_of
-from rrsets._solvers.certificate import certificate_of, gap_of
-from rrsets._solvers.effort import Effort
-from rrsets._solvers.plan import outcome_fields
+from rrsets._solvers.checking import checked_figures
+from rrsets._solvers.choosing import sample_to_choose
+from rrsets._solvers.pipeline import Proposal, assess
+from rrsets._solvers.plan import plain_fields
 from rrsets._solvers.provenance import provenance
-from rrsets._solvers.scoring import Scorer
 from rrsets._solvers.sensitivity import with_sensitivity
-from rrsets._solvers.steering import sample_to_choose
+from rrsets._solvers.sizing import sampler_for
 
 
 def evaluate(
@@ -66,22 +66,21 @@ def evaluate(
             f"certificate considers them. You gave {len(outsiders):,}."
         )
     with Engine(instance, workers=workers, scheduler=scheduler, max_memory=max_memory) as engine:
-        scorer, certificate = Scorer(engine, fresh), None
+        checked, certificate = checked_figures(engine, fresh, numbers), None
         if certify:
-            streams, effort = Streams(fresh.random_seed), Effort(accuracy, instance.graph.n_edges)
-            sample = sample_to_choose(
-                engine, streams.of(Purpose.CHOOSE), allowed, effort, rough=True
-            )
-            gap = gap_of(engine, sample, streams.of(Purpose.CERTIFY), numbers, allowed)
-            feasible = not outsiders and allowed.allows(numbers)
-            certificate = certificate_of(scorer.saved(numbers), gap, feasible=feasible)
-            notes += sample.notes(certified=True, short_of_memory=gap.short_of_memory)
-            settings |= {"accuracy": accuracy, "certifying_worlds": gap.worlds}
-            del sample  # The sensitivity needs its memory.
+            streams = Streams(fresh.random_seed)
+            sampler = sampler_for(engine, accuracy, streams.of(Purpose.CHOOSE))
+            chosen = sample_to_choose(sampler, streams.of(Purpose.CHOOSE), allowed)
+            solved = assess(sampler, streams, chosen, Proposal(numbers, allowed))
+            certificate = solved.certificate_for(checked.figures["saved"])
+            notes += solved.sampling_notes
+            settings |= {"accuracy": accuracy, "certifying_worlds": solved.figures.size.worlds}
         outcome = Outcome(
-            **outcome_fields(problem, scorer, numbers),
+            **plain_fields(problem, numbers),
+            **checked.figures,
+            worlds=fresh.count,
             certificate=certificate,
-            notes=tuple(notes),
+            notes=(*notes, *checked.notes),
             provenance=provenance(problem, **settings),
         )
     machines = {"workers": workers, "scheduler": scheduler, "max_memory": max_memory}

@@ -27,6 +27,7 @@ class Expected(NamedTuple):
 
 
 class Expectations(NamedTuple):
+    worlds: int
     steps: Ints
     before: Expected
     after: Expected
@@ -43,7 +44,7 @@ def expectations_of(engine: Engine, worlds: Worlds, seeds: Seeds) -> Expectation
         )
         for own, history in histories.items()
     }
-    return Expectations(steps, expected[()], expected[seeds])
+    return Expectations(worlds.count, steps, expected[()], expected[seeds])
 
 
 def _series(history: History, steps: Ints, count: int, limits: Limits, seeds: Seeds) -> Estimates:

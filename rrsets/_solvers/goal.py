@@ -4,39 +4,37 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Context
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._engine import Campaign, Engine, Label, Purpose, Streams
-from rrsets._model.arrays import Floats, Seeds
+from rrsets._engine import BASE, Label, Purpose, Request, Streams, settled_of
+from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.goal import Target
 from rrsets._model.options import DEFAULT_BUDGET
 from rrsets._model.results import Goal
-from rrsets._solvers.certificate import Gap, gap_of
-from rrsets._solvers.choosing_sample import draw_choosing_sample
+from rrsets._solvers.certificate import Gap
+from rrsets._solvers.checking import sharpest
+from rrsets._solvers.choosing import sample_to_choose
 from rrsets._solvers.cover_objective import CoverObjective
-from rrsets._solvers.effort import Effort
-from rrsets._solvers.intervals import difference, estimate
+from rrsets._solvers.measuring import Measured, measure
 from rrsets._solvers.methods import Method, Objectives
 from rrsets._solvers.phases import phase
-from rrsets._solvers.plan import Solved
-from rrsets._solvers.rounds import Round
-from rrsets._solvers.scoring import Scorer, report_scorer, worlds_for_report
-from rrsets._solvers.steering import sample_to_choose
-from rrsets._solvers.swaps import without_idle
+from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.sizing import Sampler
 
-# A plan must pass the goal by this much, so that it still meets it on the report's worlds.
-_STANDARD_ERRORS = 3.0
+# A plan must pass the goal by this many times the margin of its interval, which is about three
+# standard errors, so that it still meets the goal on the report's worlds.
+_MARGINS = 1.5
 # The search ends when a budget that fails is within this share of a plan that doesn't.
 _NEAR = 0.01
 _MOST_TRIES, _MOST_GROWTH = 40, 4.0
 # A sample serves the budgets within this factor of the one that it was drawn for.
 _SAMPLE_RANGE = 1.6
 _PILOT_COARSER = 5.0
-_FLOOR_PRECISION = 1.005
+_FLOOR_PRECISION, _ROUNDING = 1.005, 1e-12
 
 
 class _Attempt(NamedTuple):
@@ -45,107 +43,73 @@ class _Attempt(NamedTuple):
 
     @property
     def is_met(self) -> bool:
-        return self.share >= 1
+        return self.share >= 1 - _ROUNDING
 
 
-def solve_for_goal(
-    target: Target,
-    engine: Engine,
-    method: Method,
-    cap: Budget,
-    reporting: Effort,
-    this_round: Round,
-) -> Solved:
-    """The steps of `solve`, with a search in place of the first two. Any method is certified."""
-    effort, streams, looks, slack = this_round
-    objectives, seeds, budget = _Search(engine, method, target, cap, streams).run(effort)
-    sample, solutions = objectives.sample, method.solutions(objectives, budget)
-    stream = streams.of(Purpose.CERTIFY)
-    gap = gap_of(engine, sample, stream, seeds, budget, looks, slack=slack, keep=True)
-    scorer = report_scorer(objectives.picker, streams, seeds, reporting, solutions, certified=True)
-    return Solved(
-        seeds=seeds,
-        budget=budget,
-        scorer=scorer,
-        sample=sample,
-        solutions=solutions,
-        gap=gap,
-        goal=goal_of(target, scorer, seeds, gap),
-        notes=target.doubts(),
-    )
+class Found(NamedTuple):
+    objectives: Objectives  # those last used
+    seeds: Seeds
+    budget: Budget  # to compare the seeds with others in
+    is_met: bool
 
 
-class _Search:
-    """Finds the seeds for `target` that cost least, or else the best ones within `cap`."""
+def cheapest_for(
+    target: Target, sampler: Sampler, streams: Streams, method: Method, cap: Budget
+) -> Found:
+    """The seeds for `target` that cost least, or else the best ones within `cap`."""
+    limit, is_in_reach = _first_limit(target, sampler.coarser(_PILOT_COARSER), streams, cap)
+    # Out of reach, a plan takes everyone who helps at all, and needs no fine choice.
+    choosing = sampler if is_in_reach else sampler.coarser(_PILOT_COARSER)
+    latest: dict[float, Objectives] = {}  # by the limit that it was drawn for
 
-    def __init__(
-        self, engine: Engine, method: Method, target: Target, cap: Budget, streams: Streams
-    ) -> None:
-        self._engine, self._method, self._target = engine, method, target
-        self._cap, self._streams = cap, streams
-        self._drawn: tuple[Objectives, float] | None = None  # with the limit that it was drawn for
-        self._judge: Scorer | None = None
+    def objectives(budget: Budget) -> Objectives:
+        if not any(_is_near(budget.limit, drawn_for, _SAMPLE_RANGE) for drawn_for in latest):
+            latest.clear()  # The next sample needs its memory.
+            latest[budget.limit] = Objectives(choosing, streams, budget)
+        return next(iter(latest.values()))
 
-    def run(self, effort: Effort) -> tuple[Objectives, Seeds, Budget]:
-        """The objectives last used, the seeds, and the budget to compare them with others in."""
-        limit, is_in_reach = self._first_limit(effort.coarser(_PILOT_COARSER))
-        # Out of reach, a plan takes everyone who helps at all, and needs no fine choice.
-        choosing = effort if is_in_reach else effort.coarser(_PILOT_COARSER)
-
-        def attempt(choose: Callable[[Objectives, Budget], Seeds], budget: Budget) -> _Attempt:
-            objectives = self._objectives(budget, choosing)
-            seeds = choose(objectives, budget)
-            return _Attempt(seeds, self._share_of_goal(objectives, seeds, effort))
-
-        best = None
-        if self._method.is_certified:  # It is slow, so greedy on the sets finds the range first.
-            best = _cheapest(partial(attempt, Objectives.covering), self._cap, limit)
-            limit = self._cap.cost(best.seeds) * (1 - _NEAR if best.is_met else 1)
-        seeds, share = _cheapest(partial(attempt, self._method.choose), self._cap, limit, best)
-        is_met = share >= 1
-        if is_met and self._method.is_certified:
-            seeds = self._without_idle(seeds, choosing, effort)
-        is_capped = not is_met and self._cap.limit < self._cap.for_all(self._engine.instance).limit
-        budget = self._cap if is_capped else replace(self._cap, limit=self._cap.cost(seeds))
-        return self._objectives(budget, choosing), seeds, budget
-
-    def _without_idle(self, seeds: Seeds, choosing: Effort, effort: Effort) -> Seeds:
-        """A seed that greedy took early may add nothing once the later ones are there."""
-        objectives = self._objectives(self._cap.at_most(self._cap.cost(seeds)), choosing)
-        fewer = without_idle(objectives.true(), seeds)
-        return fewer if self._share_of_goal(objectives, fewer, effort) >= 1 else seeds
-
-    def _first_limit(self, effort: Effort) -> tuple[float, bool]:
-        """What greedy spends to cover the goal in a small sample, and whether it gets there."""
-        cap, stream = self._cap, self._streams.of(Purpose.CHOOSE)
-        typical = cap.at_most(DEFAULT_BUDGET * cap.typical_cost)
-        coverage = draw_choosing_sample(self._engine, stream, typical, effort).coverage
-        before, cover = coverage.sample.per_world.before, CoverObjective(coverage, Label.AWARE)
-        left = self._target.wanted(before.mean()) * len(before)
-        seeds: Seeds = ()
-        while left > coverage.rounding and (best := cover.best_addition(seeds, cap)):
-            seeds, left = (*seeds, best.user), left - best.gain
-        return cap.cost(seeds), left <= coverage.rounding or not cap.has_room(seeds)
-
-    def _objectives(self, budget: Budget, effort: Effort) -> Objectives:
-        if self._drawn is None or not _is_near(budget.limit, self._drawn[1], _SAMPLE_RANGE):
-            self._drawn = None  # The next sample needs its memory.
-            stream, rough = self._streams.of(Purpose.CHOOSE), self._method.polishes
-            sample = sample_to_choose(self._engine, stream, budget, effort, rough=rough)
-            objectives = Objectives(self._engine, sample, self._streams.of(Purpose.PICK))
-            self._drawn = objectives, budget.limit
-        return self._drawn[0]
-
+    @cache
     @phase("picking")
-    def _share_of_goal(self, objectives: Objectives, seeds: Seeds, effort: Effort) -> float:
-        """What `seeds` safely save, as a share of what is wanted."""
-        if self._judge is None:
-            count = worlds_for_report(objectives.picker, seeds, effort, certified=False)
-            self._judge = objectives.picker.on(self._streams.of(Purpose.PICK, count))
-        excess = _excess(self._judge, seeds, self._target)
-        least = excess.mean() - _STANDARD_ERRORS * excess.std() / math.sqrt(len(excess))
-        wanted = self._target.wanted(self._judge.after(()).mean)
-        return 1 + least / wanted if wanted else 1.0
+    def judged(seeds: Seeds) -> _Attempt:
+        coarseness, stream = next(iter(latest.values())).chosen.coarseness, streams.of(Purpose.PICK)
+        measured = measure(sampler.coarser(coarseness), stream, Request(guide=seeds))
+        scorer = sharpest(measured, seeds, sampler, stream, stream)
+        excess, wanted = scorer.excess(seeds, target), target.wanted(scorer.after(()).mean)
+        least = excess.mean - _MARGINS * (excess.mean - excess.low)
+        return _Attempt(seeds, 1 + least / wanted if wanted else 1.0)
+
+    def attempt(choose: Callable[[Objectives, Budget], Seeds], budget: Budget) -> _Attempt:
+        return judged(choose(objectives(budget), budget))
+
+    best = None
+    if method.is_certified:  # It is slow, so greedy on the sets finds the range first.
+        best = _cheapest(partial(attempt, Objectives.covering), cap, limit)
+        limit = cap.cost(best.seeds) * (1 - _NEAR if best.is_met else 1)
+    best = _cheapest(partial(attempt, method.choose), cap, limit, best)
+    if best.is_met and method.is_certified:
+        # A seed that greedy took early may add nothing once the later ones are there.
+        on = objectives(cap.at_most(cap.cost(best.seeds)))
+        fewer = judged(on.true.without_idle(best.seeds))
+        best = fewer if fewer.is_met else best
+        del on
+    is_capped = not best.is_met and cap.limit < cap.for_all(sampler.engine.instance).limit
+    budget = cap if is_capped else replace(cap, limit=cap.cost(best.seeds))
+    return Found(objectives(budget), best.seeds, budget, best.is_met)
+
+
+def _first_limit(
+    target: Target, sampler: Sampler, streams: Streams, cap: Budget
+) -> tuple[float, bool]:
+    """What greedy spends to cover the goal in a small sample, and whether it gets there."""
+    typical = cap.at_most(DEFAULT_BUDGET * cap.typical_cost)
+    coverage = sample_to_choose(sampler, streams.of(Purpose.CHOOSE), typical).coverage
+    sample, cover = coverage.sample, CoverObjective(coverage, Label.AWARE)
+    before = sample.unit * sample.sets.weights[sample.misinformed(BASE)].sum()
+    left = target.wanted(before + settled_of(sampler.engine.instance).values.sum()) / sample.unit
+    seeds: Seeds = ()
+    while left > coverage.rounding and (best := cover.best_addition(seeds, cap)):
+        seeds, left = (*seeds, best.user), left - best.gain
+    return cap.cost(seeds), left <= coverage.rounding or not cap.has_room(seeds)
 
 
 def _cheapest(
@@ -178,18 +142,20 @@ def _cheapest(
 
 
 @phase("certificate")
-def goal_of(target: Target, scorer: Scorer, seeds: Seeds, gap: Gap) -> Goal:
+def goal_of(target: Target, measured: Measured | Scorer, seeds: Seeds, gap: Gap) -> Goal:
     """How `seeds` stand to the goal on the report's worlds, and what any plan for it must cost."""
-    limits, excess = scorer.engine.limits, _excess(scorer, seeds, target)
-    wanted, is_met = target.wanted(scorer.after(()).mean), bool(excess.mean() >= 0)
-    most = limits.most_misinformed + wanted
-    extremes = None if limits.certain else limits.covered_range()._replace(least=-most, most=most)
-    needed = -estimate(excess, extremes).high  # beyond what the seeds save
-    least_wanted = target.wanted(scorer.after(()).low)
+    limits, before, excess = (
+        measured.engine.limits,
+        measured.after(()),
+        measured.excess(seeds, target),
+    )
+    wanted, least_wanted = target.wanted(before.mean), target.wanted(before.low)
+    is_met = excess.mean >= -_ROUNDING * wanted
     everyone = gap.budget.for_all(limits.instance)
 
     def may_meet(budget: Budget) -> bool:
-        return least_wanted <= limits.most_saved and gap.may_reach(needed, budget)
+        may_reach = gap.may_reach is None or gap.may_reach(-excess.high, budget)
+        return least_wanted <= limits.most_saved and may_reach
 
     if least_wanted <= 0:
         return Goal(wanted=wanted, met=is_met, min_cost=0)
@@ -216,12 +182,6 @@ def _least_cost(may_meet: Callable[[Budget], bool], floor: float, enough: Budget
 def _rounded_down(cost: float) -> float:
     """To four digits, which is about as well as the bisection knows it."""
     return float(Context(prec=4, rounding=ROUND_FLOOR).create_decimal(repr(cost)))
-
-
-def _excess(scorer: Scorer, seeds: Seeds, target: Target) -> Floats:
-    """What `seeds` save beyond the goal, in each world."""
-    before, after = scorer.misinformed([Campaign(), Campaign(seeds)])
-    return difference(before, after + target.wanted(before))
 
 
 def _is_near(first: float, second: float, factor: float) -> bool:

@@ -84,3 +84,25 @@ def ratio_estimate(numerators: Floats, denominators: Floats) -> Estimate:
 
 def half_width(figure: Estimate) -> float:
     return (figure.high - figure.low) / 2
+
+
+def share_interval(hits: int, trials: int, tail: float = TAIL) -> tuple[float, float]:
+    """Clopper and Pearson's limits on the chance of a hit, which hold for any count."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, tail) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
+    return float(low), float(high)
+
+
+def count_estimate(hits: int, trials: int, scale: float) -> Estimate:
+    low, high = share_interval(hits, trials)
+    return Estimate(scale * hits / trials, scale * low, scale * high)
+
+
+def less(first: Estimate, second: Estimate) -> Estimate:
+    """The difference of two independent estimates, whose margins add as squares."""
+    mean = first.mean - second.mean
+    below = math.hypot(first.mean - first.low, second.high - second.mean)
+    above = math.hypot(first.high - first.mean, second.mean - second.low)
+    return Estimate(mean, mean - below, mean + above)

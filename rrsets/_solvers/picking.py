@@ -1,47 +1,57 @@
-"""Picking among solutions by the true objective f, on worlds that chose none of them."""
+"""Picking among solutions by the true objective f."""
 
-import math
 from collections.abc import Sequence
 
-from rrsets._engine import Campaign, Engine, Worlds
+from rrsets._engine import Campaign, Worlds
 from rrsets._model.arrays import Seeds
-from rrsets._solvers.choosing_sample import CONTENDERS, ChoosingSample
-from rrsets._solvers.effort import FEWEST_WORLDS
 from rrsets._solvers.phases import phase
 from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.sizing import FEWEST_WORLDS, Sampler
+from rrsets._solvers.true_objective import F
 
 _STANDARD_ERRORS = 2.0
+# Simulating one contender may take this share of a sample's work.
+_WORK_SHARE = 0.25
 
 
-class Picker(Scorer):
-    """It takes as many worlds as chose the seeds, work allowing, to measure a saving as well."""
+@phase("picking")
+def best_of(
+    contenders: Sequence[Seeds],
+    f: F,
+    sampler: Sampler,
+    stream: Worlds,
+    *,
+    trusts_sets: bool = False,
+) -> Seeds:
+    """The first of the contenders that leave the fewest misinformed, by forward simulation.
 
-    def __init__(self, engine: Engine, chosen: ChoosingSample, stream: Worlds) -> None:
-        sample, from_sets = chosen.coverage.sample, chosen.from_sets
-        work = 2 * sample.work_per_world if from_sets else CONTENDERS * chosen.simulation_work
-        count = min(sample.worlds.count, max(int(chosen.effort.most_work / work), FEWEST_WORLDS))
-        super().__init__(engine, stream.part(0, count), from_sets=from_sets)
+    Simulated worlds can miss a rare outbreak, so the sets first rule out those that are clearly
+    worse. With `trusts_sets`, they rule out all that are worse.
+    """
+    distinct = list({frozenset(seeds): seeds for seeds in reversed(contenders)}.values())
+    distinct.sort(key=contenders.index)
+    if len(distinct) == 1:
+        return distinct[0]
+    sample, rows, doubts = f.saved_by_set(distinct)
+    surely = [row.sum() - doubt for row, doubt in zip(rows, doubts, strict=True)]
+    leader, errors = surely.index(max(surely)), 0 if trusts_sets else _STANDARD_ERRORS
+    left = [
+        seeds
+        for number, (seeds, row) in enumerate(zip(distinct, rows, strict=True))
+        if number == leader
+        or row.sum() + errors * sample.error_of(row - rows[leader]) > surely[leader] + f.rounding
+    ]
+    if len(left) == 1:
+        return left[0]
+    pilot = Scorer(sampler.engine, stream.part(0, FEWEST_WORLDS))
+    pilot.misinformed([Campaign(left[0])])
+    count = min(_WORK_SHARE * sample.work * FEWEST_WORLDS / (pilot.work + 1), sampler.count)
+    scorer = Scorer(sampler.engine, stream.part(0, max(int(count), FEWEST_WORLDS)))
+    totals = [row.sum() for row in scorer.misinformed([*map(Campaign, left)])]
+    return left[totals.index(min(totals))]
 
-    @phase("picking")
-    def best(self, contenders: Sequence[Seeds]) -> Seeds:
-        """The first of those that leave the fewest misinformed."""
-        if len(contenders) == 1:
-            return contenders[0]
-        # The empty campaign is needed in the end, and here it shares the others' RR sets.
-        _, *rows = self.misinformed([Campaign(), *map(Campaign, contenders)])
-        totals = [row.sum() for row in rows]
-        return contenders[totals.index(min(totals))]
 
-    @phase("picking")
-    def unless_worse(self, seeds: Seeds, fallback: Seeds) -> Seeds:
-        """`seeds`, unless they do worse than `fallback` by more than the noise."""
-        own, theirs = self.misinformed([Campaign(seeds), Campaign(fallback)])
-        excess = own - theirs
-        noise = _STANDARD_ERRORS * excess.std() / math.sqrt(len(excess))
-        return fallback if excess.mean() > noise else seeds
-
-    @phase("picking")
-    def surely_helps(self, seeds: Seeds) -> bool:
-        """Whether `seeds` harm in no world, or help by more than the noise."""
-        before, after = self.misinformed([Campaign(), Campaign(seeds)])
-        return bool((after <= before).all()) or self.saved(seeds).low > 0
+def surely_helps(seeds: Seeds, f: F) -> bool:
+    """Whether `seeds` harm no root, or help by more than the noise."""
+    sample, (saved,), _ = f.saved_by_set([seeds])
+    return bool((saved >= 0).all() or saved.sum() > _STANDARD_ERRORS * sample.error_of(saved))

@@ -1,85 +1,179 @@
 """From what a solve found to the `Plan` that the caller gets, with the users' own ids put back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from rrsets._engine import Limits, format_size
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.doubts import doubts_about
 from rrsets._model.problem import Problem
-from rrsets._model.results import Certificate, Goal, Plan, Sandwich, Solution
+from rrsets._model.results import (
+    Certificate,
+    Estimate,
+    Goal,
+    Plan,
+    PriorityRange,
+    Sandwich,
+    Solution,
+)
 from rrsets._solvers.certificate import Gap, certificate_of
-from rrsets._solvers.choosing_sample import ChoosingSample
-from rrsets._solvers.effort import FEWEST_WORLDS
+from rrsets._solvers.measuring import Measured
 from rrsets._solvers.phases import phase
 from rrsets._solvers.provenance import provenance
-from rrsets._solvers.scoring import Scorer, accuracy_reached
+from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.sizing import FEWEST_WORLDS, Size
 
-# The gains take a simulation for each seed, so they share about this many runs of the report.
+# Simulated gains take a run for each seed, so they share about this many runs of the report.
 _RUNS_FOR_GAINS = 3
-# An interval gets a note if it is this many times as wide as was asked.
-_TOO_WIDE = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """All that a plan reports of its effect."""
+
+    before: Estimate
+    after: Estimate
+    saved: Estimate
+    priority_range: PriorityRange | None
+    gains: list[Estimate]
+    solutions: Mapping[str, tuple[Seeds, Estimate]]  # the sandwich's three, and who is left by each
+    sandwich_ratio: Estimate | None
+    limits: Limits
+    worlds: int
+    size: Size  # of the draws, even if the figures are simulated
+
+
+@phase("report")
+def figures_of(
+    scorer: Measured | Scorer, seeds: Seeds, solutions: Mapping[str, Seeds], size: Size
+) -> Figures:
+    for_gains, worlds = scorer, scorer.worlds
+    if isinstance(scorer, Scorer):
+        count = max(worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1), FEWEST_WORLDS)
+        for_gains = Scorer(scorer.engine, worlds.part(0, min(count, worlds.count)))
+    return Figures(
+        before=scorer.after(()),
+        after=scorer.after(seeds),
+        saved=scorer.saved(seeds),
+        priority_range=scorer.priority_range(seeds),
+        gains=for_gains.gains(seeds),
+        solutions={name: (own, scorer.after(own)) for name, own in solutions.items()},
+        sandwich_ratio=scorer.sandwich_ratio(solutions["upper"]) if solutions else None,
+        limits=scorer.engine.limits,
+        worlds=worlds.count,
+        size=size,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solved:
+    """It holds no sample, so the next round has all the memory."""
+
     seeds: Seeds
     budget: Budget
-    scorer: Scorer
-    sample: ChoosingSample | None = None
-    solutions: Mapping[str, Seeds] = field(default_factory=dict)  # the sandwich's three
+    figures: Figures
+    choosing: Size | None = None
     gap: Gap | None = None
     goal: Goal | None = None
+    is_unlucky: bool = False  # the seeds met the goal in the search, but not in the figures
     notes: tuple[str, ...] = ()
 
     @property
     def certificate(self) -> Certificate | None:
-        return certificate_of(self.scorer.saved(self.seeds), self.gap) if self.gap else None
+        return self.certificate_for(self.figures.saved)
+
+    def certificate_for(self, saved: Estimate) -> Certificate | None:
+        if self.gap is None:
+            return None
+        is_rival = self.figures.limits.instance.candidates[list(self.seeds)].all()
+        feasible = bool(is_rival and self.budget.allows(self.seeds))
+        return certificate_of(saved, self.gap, feasible=feasible)
+
+    @property
+    def ratio(self) -> float:
+        return self.certificate.ratio if self.certificate else 0.0
+
+    @property
+    def is_short_of_memory(self) -> bool:
+        return any(size.stopped_by == "memory" for size in self._sizes)
 
     @property
     def sampling_notes(self) -> list[str]:
-        if self.sample is None:
-            return []
-        short_of_memory = self.gap is not None and self.gap.short_of_memory
-        return self.sample.notes(certified=self.gap is not None, short_of_memory=short_of_memory)
+        if self.choosing and self.choosing.stopped_by == "work" and not self.choosing.worth:
+            return [
+                f"In {self.choosing.worlds:,} sampled worlds, no candidate within the budget "
+                "could save anyone. Check the candidates, the delay and the deadline."
+            ]
+        return sampling_notes(
+            self._sizes, has_chosen=bool(self.choosing), is_certified=bool(self.gap)
+        )
+
+    @property
+    def _sizes(self) -> list[Size]:
+        return [size for size in (self.choosing, self.figures.size) if size]
 
 
-@phase("report")
+def sampling_notes(sizes: list[Size], *, has_chosen: bool, is_certified: bool) -> list[str]:
+    """What limited the sampling, in sentences."""
+    weaker = "The figures hold, but "
+    weaker += "the seeds may be worse" if has_chosen else "their intervals are wider"
+    weaker += " and the certificate is weaker." if is_certified else "."
+    for size in sizes:
+        if size.stopped_by == "memory":
+            return [
+                f"Sampling stopped at the memory limit, with {size.sets:,} RR sets in "
+                f"{format_size(size.memory)}. {weaker} Raise --max-memory to sample more."
+            ]
+    if any(size.stopped_by for size in sizes):
+        return [
+            f"Sampling stopped at its work limit, short of the accuracy asked for. {weaker} "
+            "A smaller --accuracy raises the limit."
+        ]
+    return []
+
+
 def plan_of(problem: Problem, solved: Solved, method: str, settings: dict[str, Any]) -> Plan:
-    seeds, scorer, gap = solved.seeds, solved.scorer, solved.gap
-    notes = _budget_notes(solved, method)
-    notes += solved.sampling_notes or _accuracy_notes(solved, settings["accuracy"])
-    if solved.sample is not None:
-        sample = solved.sample.coverage.sample
-        settings |= {"choosing_worlds": sample.worlds.count, "choosing_sets": sample.n_sets}
-    if gap is not None:
-        settings["certifying_worlds"] = gap.worlds
-    for_gains = max(scorer.worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1), FEWEST_WORLDS)
+    figures, named, sandwich = solved.figures, problem.network._index.named, None
+    if solved.choosing:
+        settings |= {
+            "choosing_worlds": solved.choosing.worlds,
+            "choosing_sets": solved.choosing.sets,
+        }
+    if solved.gap:
+        settings["certifying_worlds"] = figures.size.worlds
+    if ratio := figures.sandwich_ratio:
+        solutions = {
+            name: Solution(seeds=named(seeds), after=after)
+            for name, (seeds, after) in figures.solutions.items()
+        }
+        sandwich = Sandwich(ratio=ratio.mean, ratio_interval=ratio, **solutions)
     return Plan(
-        **outcome_fields(problem, scorer, seeds),
+        **plain_fields(problem, solved.seeds),
+        saved=figures.saved,
+        before=figures.before,
+        after=figures.after,
+        priority_range=figures.priority_range,
+        worlds=figures.worlds,
         certificate=solved.certificate,
-        notes=(*notes, *solved.notes),
+        notes=(*_budget_notes(solved, method), *solved.sampling_notes, *solved.notes),
         provenance=provenance(problem, **settings),
         method=method,
         budget=solved.budget.limit,
         goal=solved.goal,
-        gains=scorer.on(scorer.worlds.part(0, min(for_gains, scorer.worlds.count))).gains(seeds),
-        sandwich=_sandwich(problem, solved) if solved.solutions else None,
+        gains=figures.gains,
+        sandwich=sandwich,
     )
 
 
-def outcome_fields(problem: Problem, scorer: Scorer, seeds: Seeds) -> dict[str, Any]:
+def plain_fields(problem: Problem, seeds: Seeds) -> dict[str, Any]:
+    """Those of an outcome that need no measuring."""
     return {
         "seeds": problem.network._index.named(seeds),
-        "saved": scorer.saved(seeds),
-        "before": scorer.after(()),
-        "after": scorer.after(seeds),
-        "priority_range": scorer.priority_range(seeds),
         "unit": problem.unit,
-        "worlds": scorer.worlds.count,
         "probability_source": problem.network.probability_source,
         "warnings": doubts_about(problem),
         "action": problem._instance.action,
@@ -87,31 +181,12 @@ def outcome_fields(problem: Problem, scorer: Scorer, seeds: Seeds) -> dict[str, 
     }
 
 
-def _sandwich(problem: Problem, solved: Solved) -> Sandwich:
-    ratio = solved.scorer.sandwich_ratio(solved.solutions["upper"])
-    solutions = {
-        name: Solution(seeds=problem.network._index.named(seeds), after=solved.scorer.after(seeds))
-        for name, seeds in solved.solutions.items()
-    }
-    return Sandwich(ratio=ratio.mean, ratio_interval=ratio, **solutions)
-
-
-def _accuracy_notes(solved: Solved, accuracy: float) -> list[str]:
-    scorer, seeds, certified = solved.scorer, solved.seeds, solved.gap is not None
-    if not seeds or accuracy_reached(scorer, seeds, certified=certified) <= _TOO_WIDE * accuracy:
-        return []
-    return [
-        f"Outbreaks vary so much that {scorer.worlds.count:,} worlds measured the saving short of "
-        "the accuracy asked for. Its interval holds. A smaller --accuracy simulates more."
-    ]
-
-
 def _budget_notes(solved: Solved, method: str) -> list[str]:
     """Why the plan leaves some of its budget unspent."""
-    engine, seeds, budget = solved.scorer.engine, solved.seeds, solved.budget
-    if budget.limit and engine.limits.most_saved == 0:
+    limits, seeds, budget = solved.figures.limits, solved.seeds, solved.budget
+    if budget.limit and limits.most_saved == 0:
         return ["There is nothing to save: no candidate can reach anyone whom the rumour reaches."]
-    costs = budget.costs_of(np.flatnonzero(engine.instance.candidates))
+    costs = budget.costs_of(np.flatnonzero(limits.instance.candidates))
     if len(costs) and 0 < budget.limit < costs.min():
         cheapest = f"the cheapest costs {costs.min():,.15g}"
         return [f"No candidate fits the budget: {cheapest}. With costs, give the budget in money."]

@@ -9,7 +9,7 @@ from rrsets._engine import Campaign, Engine, Purpose, Streams, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome, Sensitivity
-from rrsets._solvers.arguments import report_worlds, seeds_of
+from rrsets._solvers.arguments import seeds_of, worlds_to_match
 from rrsets._solvers.scoring import Scorer
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
@@ -41,7 +41,7 @@ def _at_scale(
         figures = {name: getattr(outcome, name) for name in ("before", "after", "saved", "worlds")}
         return Sensitivity(scale=scale, **figures)
     instance, seeds = problem._instance, seeds_of(problem, outcome.seeds)
-    fresh = report_worlds(outcome.worlds, outcome.provenance["seed"])
+    fresh = worlds_to_match(outcome)
     graph = instance.graph.scaled(scale)
     if problem._story is not None:  # Its audiences grow and shrink too.
         keys = {"scale": scale * problem.scale, "model": "independent_cascade"}

@@ -1,64 +1,54 @@
-"""Local search on the true objective: what greedy can't do, since it never takes a seed back."""
+"""Local search for a better cover, on the shortlist of a sample."""
 
-import math
 from dataclasses import replace
-from typing import TypeAlias
 
-from rrsets._model.arrays import Seeds
+import numpy as np
+
+from rrsets._engine import Shortlist
+from rrsets._model.arrays import Floats, Ints, Seeds
 from rrsets._model.budget import Budget
-from rrsets._progress import progress
-from rrsets._solvers.simulated_objective import SimulatedObjective
-from rrsets._solvers.true_objective import TrueObjective
 
-F: TypeAlias = TrueObjective | SimulatedObjective
-
-# A swap must gain this many standard errors, or it would only follow the sample's noise.
-_STANDARD_ERRORS = 1.0
-# Each place is offered to this many candidates at most, those with the highest bounds.
-_MOST_TRIALS = 16
+_MOST_MOVES = 30
 
 
-def swapped(objective: F, seeds: Seeds, budget: Budget, least_gain: float) -> Seeds:
-    """Give each seed's place, last first, to candidates who measurably do better in it."""
-    by_gain = replace(budget, is_thrifty=False)
-    with progress("Trying swaps", len(seeds), " seeds") as advance:
-        for seed in reversed(seeds):
-            rest = _without(seeds, seed)
-            needed = objective.saved(seeds) - objective.saved(rest) + least_gain
-            best = objective.best_addition(rest, by_gain, needed, [seed], _MOST_TRIALS)
-            trials = [(*rest, best.user)] if best else []
-            if budget.costs is not None:  # Its money may also pay for several.
-                trials = [_filled(objective, start, budget, seed) for start in (*trials, rest)]
-            for trial in trials:
-                if _is_better(objective, trial, seeds):
-                    seeds = trial
-            advance(1)
-    return seeds
-
-
-def _filled(objective: F, seeds: Seeds, budget: Budget, barred: int) -> Seeds:
-    while budget.has_room(seeds):
-        if not (best := objective.best_addition(seeds, budget, 0.0, [barred], _MOST_TRIALS)):
+def better_cover(shortlist: Shortlist, seeds: Seeds, budget: Budget, least_gain: float) -> Seeds:
+    """Add or swap in the best user while that gains more than `least_gain`, as a share."""
+    sets, weights, users = shortlist.matrix, shortlist.weights, shortlist.users
+    if budget.costs is not None:
+        budget = replace(budget, costs=budget.costs[users])
+    chosen = tuple(np.searchsorted(users, seeds).tolist())  # Users go by their columns from here.
+    for _ in range(_MOST_MOVES if budget.limit and len(weights) else 0):
+        times = sets @ np.isin(np.arange(len(users)), chosen)
+        gains = sets.T @ (weights * (times == 0))
+        needed = max(least_gain, 1e-9) * weights[times > 0].sum()
+        best = int(budget.scores(gains, chosen).argmax())
+        if budget.has_room(chosen) and gains[best] > needed:
+            chosen = (*chosen, best)
+            continue
+        if not chosen:
             break
-        seeds = (*seeds, best.user)
-    return seeds
+        swapped, gain = _best_swap(shortlist, chosen, times, gains, budget)
+        if gain <= needed or not budget.allows(swapped):
+            break
+        chosen = swapped
+    return tuple(users[list(chosen)].tolist())
 
 
-def without_idle(objective: F, seeds: Seeds) -> Seeds:
-    """Drop seeds until each of the rest saves something that the others don't."""
-    while True:
-        before = seeds
-        for seed in reversed(before):
-            if objective.worth(seeds, seed) <= objective.rounding:
-                seeds = _without(seeds, seed)
-        if seeds == before:
-            return seeds
-
-
-def _without(seeds: Seeds, seed: int) -> Seeds:
-    return tuple(other for other in seeds if other != seed)
-
-
-def _is_better(objective: F, seeds: Seeds, rivals: Seeds) -> bool:
-    advantage = objective.advantage(seeds, rivals)
-    return bool(advantage.mean() > _STANDARD_ERRORS * advantage.std() / math.sqrt(len(advantage)))
+def _best_swap(
+    shortlist: Shortlist, chosen: Seeds, times: Ints, gains: Floats, budget: Budget
+) -> tuple[Seeds, float]:
+    once, weights = shortlist.matrix[times == 1], shortlist.weights[times == 1]
+    costs = budget.costs_of(np.arange(len(gains)))
+    spare = budget.limit - budget.cost(chosen) + costs[list(chosen)]  # with each seed left out
+    # A row for each seed, with the weight that each user holds of what it alone covers.
+    shared = (once[:, list(chosen)].T.multiply(weights) @ once).tocoo()
+    losses = (once.T @ weights)[list(chosen)]
+    # Beside those users, each place is offered to the best user whom it can pay for.
+    order = np.argsort(-gains, kind="stable")
+    first_fitting = np.searchsorted(-np.minimum.accumulate(costs[order]), -spare)
+    places = np.append(shared.row, np.arange(len(chosen)))
+    users = np.append(shared.col, order[first_fitting.clip(max=len(order) - 1)])
+    changes = np.append(shared.data, np.zeros(len(chosen))) + gains[users] - losses[places]
+    best = np.where(costs[users] <= spare[places], changes, -np.inf).argmax()
+    place = places[best]
+    return (*chosen[:place], *chosen[place + 1 :], int(users[best])), float(changes[best])

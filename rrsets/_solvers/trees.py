@@ -13,7 +13,7 @@ from rrsets._engine import Campaign, Engine, Worlds
 from rrsets._model.arrays import Flags, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.instance import Instance
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.sizing import Sampler
 
 # These are multiplied by 1/accuracy². Batches grow until the work limit pays for enough worlds.
 _ENOUGH_WORLDS, _MOST_WORLDS = 0.4, 10
@@ -22,47 +22,47 @@ _FEWEST_BATCHES, _FEWEST_WORLDS, _PILOT_GROWTH = 4, 64, 8
 _BYTES_PER_NODE = 52
 
 
-def greedy_on_trees(engine: Engine, stream: Worlds, budget: Budget, effort: Effort) -> Seeds:
+def greedy_on_trees(sampler: Sampler, stream: Worlds, budget: Budget) -> Seeds:
     """Block whoever saves the most, again and again. The seeds are in order of choice.
 
-    It uses the first worlds of `stream`, as many as the work limit of `effort` pays for.
+    It uses the first worlds of `stream`, as many as the work limit of `sampler` pays for.
     """
-    return _best_way(_Chooser.greedy, engine, stream, budget, effort)
+    return _best_way(_Chooser.greedy, sampler, stream, budget)
 
 
-def greedy_replace(engine: Engine, stream: Worlds, budget: Budget, effort: Effort) -> Seeds:
+def greedy_replace(sampler: Sampler, stream: Worlds, budget: Budget) -> Seeds:
     """Greedy among the candidates next to the rumour, who are then replaced, last first.
 
     Unlike plain greedy, it finds a ring of blocks of which no single one saves much. The replacing
     can take the work limit again, but it mostly ends at once.
     """
-    return _best_way(_Chooser.greedy_replace, engine, stream, budget, effort)
+    return _best_way(_Chooser.greedy_replace, sampler, stream, budget)
 
 
 def _best_way(
     choose: Callable[["_Chooser"], Seeds],
-    engine: Engine,
+    sampler: Sampler,
     stream: Worlds,
     budget: Budget,
-    effort: Effort,
 ) -> Seeds:
+    engine = sampler.engine
     if not budget.buys_any(engine.instance):
         return ()
     ways, candidates = budget.ways(), np.flatnonzero(engine.instance.candidates)
     typical_cost = float(np.median(budget.costs_of(candidates)))
     picks = math.ceil(min(budget.limit / typical_cost, len(candidates)))
-    worlds, batches = _sized(engine, stream, picks, effort.coarser(math.sqrt(len(ways))))
+    worlds, batches = _sized(sampler.coarser(math.sqrt(len(ways))), stream, picks)
     plans = [choose(_Chooser(engine, worlds, way, math.ceil(picks / batches))) for way in ways]
     return _best_of(engine, worlds, plans)
 
 
-def _sized(engine: Engine, stream: Worlds, picks: int, effort: Effort) -> tuple[Worlds, int]:
+def _sized(sampler: Sampler, stream: Worlds, picks: int) -> tuple[Worlds, int]:
     """The worlds to choose on, and how many times their trees can be built."""
-    enough, most = _ENOUGH_WORLDS / effort.accuracy**2, _MOST_WORLDS / effort.accuracy**2
-    count = _PILOT_GROWTH
+    enough, most = _ENOUGH_WORLDS / sampler.accuracy**2, _MOST_WORLDS / sampler.accuracy**2
+    engine, count = sampler.engine, _PILOT_GROWTH
     while True:
         pilot = engine.forest(stream.part(0, count), ())
-        affordable = effort.most_work * count / max(pilot.work, 1)
+        affordable = sampler.allowance.work * count / max(pilot.work, 1)
         batches = min(max(int(affordable / enough), _FEWEST_BATCHES), picks)
         room = engine.sample_memory * count / (_BYTES_PER_NODE * max(pilot.n_nodes, 1))
         wanted = max(min(affordable / batches, most), _FEWEST_WORLDS)

@@ -1,184 +1,169 @@
-"""The true objective f on a sample of roots, by forward simulation, with a bound that prunes.
+"""The true objective f on a sample: the weight of the roots that are saved, less those harmed."""
 
-f is neither monotone nor submodular, so an old gain says nothing about a new one. The bounds of
-`gain_bounds.py` are exact on the sample, so pruning by them never changes the best gain.
-"""
-
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
-from rrsets._engine import Coverage, Engine, Label
-from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._engine import (
+    GUIDE,
+    MOST_CAMPAIGNS,
+    Campaign,
+    Coverage,
+    Fates,
+    Label,
+    Request,
+    Sample,
+    Worlds,
+)
+from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.budget import Budget
-from rrsets._solvers.gain_bounds import GainBounds
+from rrsets._model.instance import Instance
+from rrsets._solvers.choosing import Chosen
+from rrsets._solvers.cover_objective import CoverObjective
 from rrsets._solvers.paper import Addition
+from rrsets._solvers.sizing import Sampler
 
-
-class _Trial(NamedTuple):
-    """What adding a user to the seeds, or taking one out, would do to the sets that hold it."""
-
-    sets: Ints  # but those whose root another seed surely saves
-    misinformed: Flags
-    gain: float  # of a trial that ended early, the most that it could be
+_NOBODY, _MOST_TRIALS = -1, MOST_CAMPAIGNS - GUIDE - 1
+_MOST_FILLINGS = 3
 
 
 class TrueObjective:
-    """The weight of the sample's roots that the seeds save.
+    """For a correction, whose sets say what any seeds do."""
 
-    It keeps the fate of every root under the seeds last asked about, and moves a seed at a time.
+    def __init__(self, coverage: Coverage, instance: Instance) -> None:
+        self._coverage, self.rounding = coverage, coverage.rounding
+        self._fates = Fates(coverage, instance)
+        self._at_first, self._was_left = self._fates.left, self._fates.is_left.copy()
+
+    def saved(self, seeds: Seeds) -> float:
+        self._fates.move_to(seeds)
+        return self._at_first - self._fates.left
+
+    def saved_by_set(self, seed_sets: Sequence[Seeds]) -> tuple[Sample, list[Floats], list[float]]:
+        """For each of `seed_sets`, what it saves of each set, and how far the sum may overstate."""
+        coverage, fates, rows, doubts = self._coverage, self._fates, [], []
+        weights = coverage.sample.sets.weights
+        for seeds in seed_sets:
+            fates.move_to(seeds)
+            rows.append(weights * np.subtract(self._was_left, fates.is_left, dtype=np.int8))
+            doubts.append(
+                float(rows[-1][fates.is_unsure & ~coverage.covered(seeds, Label.LOWER)].sum())
+            )
+        return coverage.sample, rows, doubts
+
+    def best_addition(self, seeds: Seeds, budget: Budget) -> Addition | None:
+        """If nobody helps alone, it is whoever might help with others."""
+        best = self.best_swap(seeds, budget, _NOBODY)
+        if best is None and (hope := self._cover.best_addition(seeds, budget)):
+            return Addition(hope.user, min(float(self._fates.gains[hope.user]), 0.0))
+        return best
+
+    def best_swap(self, seeds: Seeds, budget: Budget, barred: int) -> Addition | None:
+        """The best candidate who gains anything, other than `barred`."""
+        self._fates.move_to(seeds)
+        scores = budget.scores(self._fates.gains, seeds)
+        if barred != _NOBODY:
+            scores = np.where(np.arange(len(scores)) == barred, 0.0, scores)
+        user = int(scores.argmax())
+        gain = float(self._fates.gains[user]) if scores[user] > 0 else 0.0
+        return Addition(user, gain) if gain > self.rounding else None
+
+    @cached_property
+    def _cover(self) -> CoverObjective:
+        return CoverObjective(self._coverage, Label.AWARE)
+
+    def without_idle(self, seeds: Seeds) -> Seeds:
+        """A seed is surely needed if it alone covers more than all of them cover in vain."""
+        coverage, weights = self._coverage, self._coverage.sample.sets.weights
+        own = {seed: coverage.sets_of(seed, Label.AWARE) for seed in seeds}
+        times = np.bincount(np.concatenate([np.empty(0, int), *own.values()]), None, len(weights))
+        in_vain = weights[times > 0].sum() - self.saved(seeds) + self.rounding
+        alone = {seed: weights[sets[times[sets] == 1]].sum() for seed, sets in own.items()}
+        return _without_idle(self, seeds, [seed for seed in seeds if alone[seed] <= in_vain])
+
+
+class ResampledObjective:
+    """For a block or a weak correction, where only the ball says what seeds do.
+
+    So each step draws the same roots again: once with the seeds as the guide, for path sets that
+    bound every user's gain, and once to try the users with the highest bounds.
     """
 
-    def __init__(self, engine: Engine, coverage: Coverage, simulation_work: float) -> None:
-        self._engine, self._coverage, self._simulation_work = engine, coverage, simulation_work
-        self.rounding = coverage.rounding
-        sample = coverage.sample
-        self._seeds: frozenset[int] = frozenset()
-        self._saved = {self._seeds: 0.0}
-        # By user, the trials worth keeping until the seeds change: the best, and the way back.
-        self._kept: dict[int, _Trial] = {}
-        # By user, the sets whose roots it harmed in its last trial. It will likely harm them again.
-        self._harmed: dict[int, Ints] = {}
-        self._misinformed = sample.sets.misinformed.copy()
-        # For each label and set, how many of the seeds carry the label there.
-        self._seeds_in = {
-            label: np.zeros(sample.n_sets, np.int32) for label in (Label.LOWER, Label.AWARE)
-        }
-        self._bounds = GainBounds(engine, coverage)
-        self._update_bounds(np.flatnonzero(self._misinformed))
+    def __init__(self, sampler: Sampler, chosen: Chosen, worlds: Worlds) -> None:
+        self._sampler, self._chosen, self.rounding = sampler, chosen, chosen.coverage.rounding
+        self._worlds = worlds
+        self._saved: dict[frozenset[int], float] = {frozenset(): 0.0}
 
     def saved(self, seeds: Seeds) -> float:
         if frozenset(seeds) not in self._saved:
-            self._move_to(seeds)
+            self.saved_by_set([seeds])
         return self._saved[frozenset(seeds)]
 
-    def worth(self, seeds: Seeds, seed: int) -> float:
-        """What `seed` saves that the rest of `seeds` don't."""
-        rest = frozenset(seeds) - {seed}
-        if rest not in self._saved:
-            self._move_to(seeds)
-            self._try(seed)
-        return self.saved(seeds) - self._saved[rest]
+    def saved_by_set(self, seed_sets: Sequence[Seeds]) -> tuple[Sample, list[Floats], list[float]]:
+        first, *others = seed_sets
+        sample = self._draw(Request(0, first, tuple(map(Campaign, others))))
+        rows = [sample.saved(GUIDE + number) for number in range(len(seed_sets))]
+        self._saved |= {
+            frozenset(own): float(row.sum()) for own, row in zip(seed_sets, rows, strict=True)
+        }
+        return sample, rows, [0.0] * len(rows)
 
-    def advantage(self, seeds: Seeds, rivals: Seeds) -> Floats:
-        """How much more `seeds` save than `rivals` in each world."""
-        sample = self._coverage.sample
-        self._move_to(rivals)
-        fewer = self._misinformed.astype(float)
-        self._move_to(seeds)
-        return sample.by_world(sample.sets.weights * (fewer - self._misinformed))
-
-    def gain_bounds(self, seeds: Seeds) -> Floats:
-        """For each user, the most that adding it to `seeds` could gain."""
-        self._move_to(seeds)
-        return self._bounds.tight(seeds)
-
-    def best_addition(
-        self,
-        seeds: Seeds,
-        budget: Budget,
-        above: float = -np.inf,
-        barred: Collection[int] = (),
-        most_trials: float = np.inf,
-    ) -> Addition | None:
-        """The best candidate who is not `barred` and gains more than `above` for its price.
-
-        The loose bound ranks the candidates: it breaks ties, and `most_trials` are its first.
-        """
-        bounds, ranks = self.gain_bounds(seeds), self._bounds.loose()
-        bounds, ranks = budget.scores(bounds, seeds), budget.scores(ranks, seeds)
-        bounds[[*seeds, *barred]] = ranks[[*seeds, *barred]] = -np.inf
-        if ranks.max() * budget.price(int(ranks.argmax())) <= self.rounding:
-            return None
-        if most_trials < len(ranks):
-            bounds = _only_first(bounds, ranks, int(most_trials))
-        best, tried = None, {}
-        while True:
-            price = budget.price(user := int(bounds.argmax()))
-            if bounds[user] * price <= (needed := above * price + self.rounding):
+    def filled(self, seeds: Seeds, budget: Budget) -> Seeds:
+        """Spend the rest of the budget on the roots that `seeds` leave misinformed."""
+        for _ in range(_MOST_FILLINGS):
+            earlier = seeds
+            cover = (
+                CoverObjective(self._left_by(seeds), Label.AWARE)
+                if budget.has_room(seeds)
+                else None
+            )
+            while cover and budget.has_room(seeds) and (best := cover.best_addition(seeds, budget)):
+                seeds = (*seeds, best.user)
+            if seeds == earlier:
                 break
-            trial = self._try(user, needed)
-            bounds[user], tried[user] = -np.inf, trial.gain / price
-            if trial.gain > needed:
-                best, above = (user, trial), trial.gain / price
-        if best is None:
+        return seeds
+
+    def without_idle(self, seeds: Seeds) -> Seeds:
+        """Each trial draws the sample again, so a large plan is left as it is."""
+        return _without_idle(self, seeds, list(seeds) if len(seeds) <= _MOST_TRIALS else [])
+
+    def best_addition(self, seeds: Seeds, budget: Budget) -> Addition | None:
+        """If nobody helps alone, it is whoever might help with others."""
+        bounds = CoverObjective(self._left_by(seeds), Label.AWARE).first_gains
+        bounds[list(seeds)] = 0
+        scores = budget.scores(bounds, seeds)
+        order = np.argsort(-scores, kind="stable")[:_MOST_TRIALS].tolist()
+        users = [user for user in order if scores[user] > 0]
+        if not users:
             return None
-        bounds[list(tried)] = list(tried.values())
-        user, trial = self._first_as_good(*best, bounds, ranks) if budget.costs is None else best
-        if not len(self._coverage.entries_of(user)[0]):
-            return None  # The best is a user who changes nothing, now or later.
-        self._kept[user] = trial
-        return Addition(user, trial.gain)
+        self.saved_by_set([seeds, *((*seeds, user) for user in users)])
+        trials = [Addition(user, self.saved((*seeds, user)) - self.saved(seeds)) for user in users]
+        return max(trials, key=lambda trial: trial.gain / budget.price(trial.user))
 
-    def _first_as_good(
-        self, best: int, trial: _Trial, bounds: Floats, ranks: Floats
-    ) -> tuple[int, _Trial]:
-        least = trial.gain - self.rounding
-        rivals = np.flatnonzero(bounds >= least)
-        for user in map(int, rivals[np.argsort(-ranks[rivals], kind="stable")]):
-            if user == best:
-                break
-            if (own := self._try(user, least)).gain > least:
-                return user, own
-        return best, trial
+    def _left_by(self, seeds: Seeds) -> Coverage:
+        """Path sets that keep clear of `seeds`, with weight only where the root is not saved."""
+        sample = self._draw(Request(Label.AWARE, seeds, lengths=self._chosen.lengths))
+        sets = sample.sets._replace(weights=sample.sets.weights * sample.misinformed(GUIDE))
+        return Coverage(replace(sample, sets=sets), self._chosen.coverage.n_users)
 
-    def _try(self, user: int, above: float = -np.inf) -> _Trial:
-        """It ends as soon as the gain is known not to be more than `above`."""
-        sets, labels = self._coverage.entries_of(user)
-        change, seeds = -1 if user in self._seeds else 1, self._seeds ^ {user}
-        is_early = labels & Label.LOWER.value != 0
-        in_doubt = np.flatnonzero(self._seeds_in[Label.LOWER][sets] == (is_early & (change < 0)))
-        sets, labels, is_early = sets[in_doubt], labels[in_doubt], is_early[in_doubt] & (change > 0)
-        sample, earlier = self._coverage.sample, self._misinformed[sets]
-        aware = self._seeds_in[Label.AWARE][sets] + change * (labels & Label.AWARE.value != 0)
-        weights, misinformed = (
-            sample.sets.weights[sets],
-            sample.sets.misinformed[sets] & (aware == 0),
-        )
-
-        def gain() -> float:
-            return float((weights * (earlier.astype(float) - misinformed)).sum())
-
-        # With one order for all users the priority-aware sets are exact. Otherwise ties are open.
-        if not self._engine.instance.is_homogeneous:
-            parts = [~(misinformed | is_early)]
-            if above > -np.inf:
-                # First the roots that it may save. Most trials end there, or at its known harm.
-                misinformed |= earlier & ~self._bounds.credits(user, sets, labels)
-                ties, likely = ~(misinformed | is_early), np.isin(sets, self._harmed.get(user, ()))
-                parts = [ties & earlier, ties & ~earlier & likely, ties & ~earlier & ~likely]
-            for part in parts:
-                if (most := gain()) <= above:
-                    return _Trial(sets, misinformed, most)
-                misinformed[part] = self._engine.misinformed_roots(
-                    sample, sets[part], tuple(seeds), self._simulation_work
-                )
-            if change > 0:
-                self._harmed[user] = sets[misinformed & ~earlier]
-        trial = _Trial(sets, misinformed, gain())
-        self._saved.setdefault(seeds, self._saved[self._seeds] + trial.gain)
-        return trial
-
-    def _move_to(self, seeds: Seeds) -> None:
-        wanted = frozenset(seeds)
-        for user in [*sorted(wanted - self._seeds), *sorted(self._seeds - wanted)]:
-            trial = self._kept.get(user) or self._try(user)
-            self._kept = {user: _Trial(trial.sets, self._misinformed[trial.sets], -trial.gain)}
-            for label, counts in self._seeds_in.items():
-                counts[self._coverage.sets_of(user, label)] += 1 if user in wanted else -1
-            self._seeds ^= {user}
-            self._misinformed[trial.sets] = trial.misinformed
-            self._update_bounds(trial.sets)
-
-    def _update_bounds(self, sets: Ints) -> None:
-        self._bounds.update(sets, self._misinformed[sets], self._seeds_in[Label.AWARE][sets] > 0)
+    def _draw(self, request: Request) -> Sample:
+        whole = self._sampler.allowance._replace(memory=np.inf, work=np.inf)
+        return self._sampler.draw(self._worlds, request, whole, self._chosen.drawn.sample)
 
 
-def _only_first(bounds: Floats, ranks: Floats, count: int) -> Floats:
-    """The `bounds` of the users with the highest `ranks`, and -inf for the others."""
-    near = np.flatnonzero(ranks >= np.partition(ranks, -count)[-count])
-    first = near[np.argsort(-ranks[near], kind="stable")[:count]]
-    kept = np.full(len(bounds), -np.inf)
-    kept[first] = bounds[first]
-    return kept
+F: TypeAlias = TrueObjective | ResampledObjective
+
+
+def _without_idle(f: F, seeds: Seeds, suspects: list[int]) -> Seeds:
+    """Drop suspects, last first, until each of the rest saves something that the others don't."""
+    while True:
+        before = seeds
+        for seed in (own for own in reversed(suspects) if own in before):
+            rest = tuple(other for other in seeds if other != seed)
+            if f.saved(seeds) - f.saved(rest) <= f.rounding:
+                seeds = rest
+        if seeds == before:
+            return seeds

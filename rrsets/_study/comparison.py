@@ -5,11 +5,11 @@ from functools import cache, partial
 
 from rrsets._engine import Campaign, Engine, Purpose, Streams
 from rrsets._solvers.baselines import ALL_BASELINES, baseline_seeds
-from rrsets._solvers.certificate import certificate_of, gap_of, ratio_of
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.certificate import ratio_of
 from rrsets._solvers.methods import SAMPLING_METHODS, SANDWICH_SOLUTIONS, Objectives, methods_for
-from rrsets._solvers.rounds import Round
-from rrsets._solvers.steering import sample_to_choose
+from rrsets._solvers.pipeline import Proposal, assess
+from rrsets._solvers.plan import sampling_notes
+from rrsets._solvers.sizing import sampler_for
 from rrsets._study.choice import Choice, Choices, Key
 from rrsets._study.clock import timed, warm_up, warm_up_trees
 from rrsets._study.goals import cheapest, with_verdict
@@ -18,9 +18,6 @@ from rrsets._study.rows import scored_rows
 from rrsets._study.scoring import CurveScorer
 from rrsets._study.table import Row, estimate_columns
 
-# A study certifies many budgets. To save time, it samples again for a tighter certificate only
-# where the gap is above this many times the accuracy.
-_LEEWAY = 3.0
 _WITH_RATIO = ("auto", "sandwich", "upper")
 
 
@@ -32,57 +29,52 @@ def compare(job: Comparison) -> list[Row]:
 def compare_on(engine: Engine, job: Comparison) -> list[Row]:
     """A row for each method and budget. Its `seeds` are user numbers."""
     warm_up(job.instance.has_detours)
-    streams, effort = Streams(job.random_seed), Effort(job.accuracy, job.instance.graph.n_edges)
+    streams = Streams(job.random_seed)
     if "greedy_replace" in job.methods:
         warm_up_trees()
     scorer = CurveScorer(engine, streams.of(Purpose.REPORT, job.worlds))
     if job.goal is None:
-        rows = _within_budgets(scorer, job, streams, effort)
+        rows = _within_budgets(scorer, job, streams)
         if "auto" in job.methods and not job.is_profile:
             _share_certificates(rows)
         return list(rows.values())
     choices = {
         (method, cap): job.chosen.get((method, cap))
-        or cheapest(engine, method, job.budget(cap), job.goal, Round(effort, streams))
+        or cheapest(engine, method, job.budget(cap), job.goal, job)
         for method, cap in job.missing
     }
     return [with_verdict(row, job.goal) for row in scored_rows(scorer, job, choices).values()]
 
 
-def _within_budgets(
-    scorer: CurveScorer, job: Comparison, streams: Streams, effort: Effort
-) -> dict[Key, Row]:
+def _within_budgets(scorer: CurveScorer, job: Comparison, streams: Streams) -> dict[Key, Row]:
     engine, largest = scorer.engine, job.budget(max(job.budgets))
     # A caller's methods and profiled solves have run already. `random` is drawn while scoring.
     left = [key for key in job.missing if key[0] != "random" and key not in job.chosen]
     sampling = [key for key in left if key[0] in SAMPLING_METHODS]
     choices = dict(job.chosen)
+    sampler = sampler_for(engine, job.accuracy, streams.of(Purpose.CHOOSE))
     for method, limit in left:
         if method in ALL_BASELINES:
-            rank = partial(
-                baseline_seeds, method, engine, job.budget(limit), effort, job.random_seed
-            )
+            rank = partial(baseline_seeds, method, sampler, job.budget(limit), job.random_seed)
             choices[method, limit] = Choice(*timed(rank))
     if not sampling:
         return scored_rows(scorer, job, choices)
-    draw = partial(sample_to_choose, engine, streams.of(Purpose.CHOOSE), largest, effort)
-    sample, seconds = timed(draw)
-    objectives = Objectives(engine, sample, streams.of(Purpose.PICK))
+    objectives, seconds = timed(partial(Objectives, sampler, streams, largest))
     rows = scored_rows(scorer, job, choices | _choose(objectives, job, sampling, seconds))
     if not job.instance.has_detours:
         _add_ratios(
             [rows[key] for key in sampling if key[0] in _WITH_RATIO], job, objectives, scorer
         )
-    short_of_memory = False
-    for row in (rows[key] for key in sampling if key[0] == "auto"):
-        seeds, stream = tuple(row["seeds"]), streams.of(Purpose.CERTIFY)
-        gap = gap_of(engine, sample, stream, seeds, job.budget(row["budget"]), leeway=_LEEWAY)
-        certificate = certificate_of(scorer.saved(seeds), gap)
-        row |= {"certificate": certificate.ratio, "max_saved": certificate.max_saved}
-        short_of_memory |= gap.short_of_memory
-    notes = sample.notes(certified="auto" in job.methods, short_of_memory=short_of_memory)
+    notes = sampling_notes([objectives.chosen.drawn.size], has_chosen=True, is_certified=False)
     for key in sampling:
-        rows[key]["notes"] = " ".join(notes) or None
+        row, own_notes = rows[key], notes
+        if key[0] == "auto":
+            proposal = Proposal(tuple(row["seeds"]), job.budget(row["budget"]))
+            solved = assess(sampler, streams, objectives.chosen, proposal)
+            assert solved.certificate is not None
+            most, own_notes = solved.certificate.max_saved, solved.sampling_notes
+            row |= {"certificate": solved.ratio, "max_saved": max(most, row["saved_high"])}
+        row["notes"] = " ".join(own_notes) or None
     return rows
 
 

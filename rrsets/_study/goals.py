@@ -2,21 +2,27 @@
 
 import math
 from functools import partial
+from typing import Any
 
 from rrsets._engine import Engine
 from rrsets._model.budget import Budget
 from rrsets._model.goal import Target
-from rrsets._solvers.rounds import Round
-from rrsets._solvers.solve import solve_on
+from rrsets._solvers.pipeline import solve_on
 from rrsets._study.choice import Choice, findings
 from rrsets._study.clock import timed
+from rrsets._study.job import Comparison
 from rrsets._study.table import Row
 
 
-def cheapest(engine: Engine, method: str, cap: Budget, target: Target, first: Round) -> Choice:
+def cheapest(engine: Engine, method: str, cap: Budget, target: Target, job: Comparison) -> Choice:
     cap = cap.for_all(engine.instance) if math.isinf(cap.limit) else cap
-    solved, seconds = timed(partial(solve_on, engine, method, cap, target, None, first))
-    ratio = solved.scorer.sandwich_ratio(solved.solutions["upper"]) if solved.solutions else None
+    settings: dict[str, Any] = {
+        "accuracy": job.accuracy,
+        "random_seed": job.random_seed,
+        "target": target,
+    }
+    solved, seconds = timed(partial(solve_on, engine, method, cap, **settings))
+    ratio = solved.figures.sandwich_ratio
     notes = (*solved.sampling_notes, *solved.notes)
     return Choice(solved.seeds, seconds, findings(notes, ratio, solved.certificate, solved.goal))
 

@@ -33,7 +33,7 @@ def scored_rows(scorer: CurveScorer, job: Comparison, choices: Choices) -> dict[
     for key in compared:
         rival = first, key[1]
         if key in seeds and rival in seeds:
-            excess = scorer.excess(seeds[key], seeds[rival])
+            excess = scorer.left_beyond(seeds[key], seeds[rival])
         elif key == rival:
             excess = Estimate(0.0, 0.0, 0.0)
         else:

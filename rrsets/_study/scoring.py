@@ -70,7 +70,7 @@ class CurveScorer(Scorer):
         means = np.bincount(self._draw_of_world, by_world) / np.bincount(self._draw_of_world)
         return estimate(means, self._range(signed=signed))
 
-    def excess(self, seeds: Seeds, rivals: Seeds) -> Estimate:
+    def left_beyond(self, seeds: Seeds, rivals: Seeds) -> Estimate:
         """How many more `seeds` leave misinformed than `rivals` do, taken in each world."""
         own, theirs = self.misinformed([Campaign(seeds), Campaign(rivals)])
         alike = self.engine.limits.certain or set(seeds) == set(rivals)

@@ -6,7 +6,6 @@ A promise that always holds is asserted. One that holds 95% of the time goes int
 import math
 from collections import defaultdict
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -78,8 +77,9 @@ def audit_plan(tally, seed, instance, plan, budget):
     is_the_papers = instance.action == "correct" and instance.strength == 1
     assert is_the_papers or plan.sandwich is None, seed
     savings = [exact.saved(instance, plan.seeds[:size]) for size in range(len(plan.seeds) + 1)]
-    for gain, (without, with_it) in zip(plan.gains, pairwise(savings), strict=True):
-        tally.estimate("gains", seed, gain, with_it - without)
+    if plan.seeds:  # The gains of one plan err together, so only one is counted.
+        place = seed % len(plan.seeds)
+        tally.estimate("gains", seed, plan.gains[place], savings[place + 1] - savings[place])
     tally.note("does no harm", seed, savings[-1] >= -ROUNDING)
     audit_outcome(tally, seed, instance, plan)
 

@@ -37,7 +37,7 @@ def check_limits(seed):
             assert_within(limits.saved_range(seeds), before - after, seed, seeds)
             assert_within(limits.gain_range(order[:3]), shorter - after, seed, seeds)
             if instance.candidates[list(seeds)].all():
-                assert (before - after).max() <= limits.covered_range().most + ROUNDING
+                assert (before - after).max() <= limits.most_saved + ROUNDING
             shorter = after
 
 

@@ -2,17 +2,17 @@
 
 from collections import Counter
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, compress, pairwise
 
 import numpy as np
 import pytest
 
-from rrsets._engine import Engine, Label, Thinning, Worlds
+from rrsets._engine import GUIDE, Campaign, Label, Worlds
 from tests import twins
 from tests.path_twins import PathSets
 from tests.problems import KINDS, problem_over_all_keys
+from tests.samples import draw, roots_among, sets_by_world
 
-EVERY_ROOT = Thinning(stride=0.0, most_roots=np.inf)
 SHAPES = [
     {"users": 8, "edges": 18},
     {"users": 9, "edges": 14, "layered": True, "most_cascades": 5},
@@ -44,46 +44,49 @@ class Case:
         choices = [[0], [0, 0, 1], [1], [0, 0.1, 1, 900]][self.random.integers(4)]
         return self.random.choice(choices, self.instance.graph.n_users).astype(float)
 
-    def draw(self, **options):
-        with Engine(self.instance, workers=1) as engine:
-            return engine.start_sample(self.worlds, EVERY_ROOT, 2**30, **options)()
-
-    def value(self, users):
-        return sum(twins.value(self.instance, user) for user in users)
-
     def assert_bounded_by(self, sample):
         """Whoever saves a root is in its set. Returns how many saved roots were checked."""
         checked = 0
-        for sets, misinformed in zip(sets_of(sample, Label.AWARE), self.misinformed, strict=True):
+        for sets, misinformed in zip(
+            sets_by_world(sample, Label.AWARE), self.misinformed, strict=True
+        ):
             for seeds, after in misinformed.items():
-                for root in (user for user in misinformed[()] - after if self.value([user])):
+                for root in (
+                    user for user in misinformed[()] - after if twins.value(self.instance, user)
+                ):
                     assert sets.get(root, set()) & set(seeds), (self.worlds, root, seeds)
                     checked += 1
         return checked
 
 
-def sets_of(sample, label):
-    """{root: its members with `label`} for each world."""
-    members, has_label = sample.sets.members, sample.sets.labels & label > 0
-    own = [set(members[a:b][has_label[a:b]].tolist()) for a, b in pairwise(sample.rows.starts)]
-    sets = list(zip(sample.sets.roots.tolist(), own, strict=True))
-    return [dict(sets[start:end]) for start, end in pairwise(sample.set_starts)]
-
-
 def check_sets(seed, kind=None):
-    case = Case(seed, kind)
-    whole = case.draw()
-    checked = case.assert_bounded_by(whole)
-    assert whole.per_world.before.tolist() == [case.value(own[()]) for own in case.misinformed]
-    # Whoever would arrive with a step to spare saves the root alone.
-    for sets, misinformed in zip(sets_of(whole, Label.LOWER), case.misinformed, strict=True):
-        for root, members in sets.items():
-            assert not any(root in misinformed[user,] for user in members), (seed, root)
+    case, checked = Case(seed, kind), 0
     for guide in (), case.any_plan(), case.any_plan():
-        guided = case.draw(aware_only=True, guide=guide, lengths=case.any_lengths())
-        checked += case.assert_bounded_by(guided)
-        saved = [case.value(own[()]) - case.value(own[guide]) for own in case.misinformed]
-        assert guided.per_world.guide_saved.tolist() == saved, (seed, guide)
+        guide, others = (
+            tuple(case.random.permutation(guide).tolist()),
+            [case.any_plan() for _ in range(6)],
+        )
+        options = {"guide": guide, "others": tuple(map(Campaign, others))}
+        sample = draw(case.instance, case.worlds, lengths=case.any_lengths(), **options)
+        checked += case.assert_bounded_by(sample)
+        for number, seeds in enumerate([guide, *others], GUIDE):
+            found = zip(sample.sets.trials, sample.sets.roots, strict=True)
+            assert {*compress(found, sample.misinformed(number))} == {
+                (trial, root)
+                for trial, own in enumerate(case.misinformed)
+                for root in roots_among(case.instance, own[tuple(sorted(seeds))])
+            }, (seed, seeds)
+        labelled = (sets_by_world(sample, own) for own in (Label.LOWER, Label.SAVES, Label.HARMS))
+        for misinformed, lower, saves, harms in zip(case.misinformed, *labelled, strict=True):
+            for root, members in lower.items():
+                # Whoever would arrive with a step to spare saves the root alone.
+                assert not any(root in misinformed[user,] for user in members), (seed, root)
+                fates = [
+                    root in misinformed[tuple(sorted(guide[:k]))] for k in range(len(guide) + 1)
+                ]
+                steps = list(zip(guide, pairwise(fates), strict=True))
+                assert saves[root] == {user for user, fate in steps if fate == (True, False)}
+                assert harms[root] == {user for user, fate in steps if fate == (False, True)}
     return checked
 
 
@@ -96,17 +99,25 @@ def check_path_sets(seed, kind):
     """Returns how many roots had a safe path, and how many had only their chain."""
     case, counts = Case(seed, kind), Counter()
     guide, lengths = case.any_plan(), case.any_lengths()
-    drawn = sets_of(case.draw(aware_only=True, guide=guide, lengths=lengths), Label.AWARE)
-    for world, key, sets in zip(case.live, case.worlds.keys().tolist(), drawn, strict=True):
-        twin = PathSets(case.instance, world, key, guide, lengths.tolist())
-        roots = twins.misinformed_users(case.instance, world) - set(twins.past_users(case.instance))
-        assert sets.keys() <= roots, seed
+    drawn = sets_by_world(
+        draw(case.instance, case.worlds, guide=guide, lengths=lengths), Label.AWARE
+    )
+    for world, sets, misinformed in zip(case.live, drawn, case.misinformed, strict=True):
+        twin = PathSets(case.instance, world)
         safe_paths = twin.safe_paths()
-        for root in (user for user in roots if case.value([user])):
-            paths = [path for path in safe_paths if path[-1] == root]
-            allowed = twin.from_paths(paths) if paths else twin.from_chains(root)
-            assert sets.get(root, set()) in allowed, (seed, root)
-            counts["path" if paths else "chain"] += 1
+        for root in roots_among(case.instance, misinformed[()]) - set(
+            twins.past_users(case.instance)
+        ):
+            from_paths = twin.from_paths([path for path in safe_paths if path[-1] == root])
+            allowed = (
+                [set()]
+                if twin.step(root) < case.instance.delay
+                else from_paths + twin.from_chains(root)
+            )
+            assert sets[root] in allowed, (seed, root)
+            counts["path" if from_paths else "chain"] += 1
+            if case.instance.blocks and not case.instance.has_positive and not case.instance.delay:
+                assert bool(sets[root] & set(guide)) == (root not in misinformed[guide])
     return counts
 
 

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._engine import STREAM_LENGTH, Engine, Purpose
 from rrsets._engine.run.executors import ClusterExecutor
 from tests.problems import random_problem
 
@@ -46,7 +45,7 @@ def midway(monkeypatch, action):
 
     def submit_then_act(*arguments):
         wait = submit(*arguments)
-        if next(calls) == 10:
+        if next(calls) == 3:
             action()
         return wait
 
@@ -64,26 +63,19 @@ def test_a_cluster_gives_exactly_the_local_answers(client, local_plan):
     assert not any("rrsets" in name for names in plugins.values() for name in names)
 
 
-def test_the_certificate_keeps_more_than_ten_threads_busy(monkeypatch):
-    start_sample, submit, jobs_at_once = Engine.start_sample, ClusterExecutor.submit, []
-    sent = []
+def test_a_sample_keeps_more_than_ten_threads_busy(monkeypatch):
+    submit, jobs, waiting = ClusterExecutor.submit, [], [0]
 
     def counted(*arguments):
-        sent.append(None)
-        return submit(*arguments)
-
-    def started(engine, worlds, *arguments, **options):
-        before, wait = len(sent), start_sample(engine, worlds, *arguments, **options)
-        if worlds.first // STREAM_LENGTH == Purpose.CERTIFY:
-            jobs_at_once.append(len(sent) - before)  # sent before any is waited for
-        return wait
+        jobs.append(submit(*arguments))
+        waiting.append(len(jobs))
+        return lambda wait=jobs[-1]: (jobs.pop(), wait())[1]
 
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 12}
     with distributed.LocalCluster(n_workers=1, **options) as cluster:
         monkeypatch.setattr(ClusterExecutor, "submit", counted)
-        monkeypatch.setattr(Engine, "start_sample", started)
         remote = rrsets.solve(PROBLEM, **FINE, scheduler=cluster.scheduler_address)
-    assert min(jobs_at_once) >= 12
+    assert max(waiting) >= 12
     assert remote == rrsets.solve(PROBLEM, **FINE)
 
 
@@ -118,7 +110,7 @@ def test_a_worker_killed_midway_changes_nothing(client, local_plan, monkeypatch)
     assert victim not in client.run(os.getpid).values()
 
 
-def test_a_worker_that_joins_late_gets_the_network(client, shared_cluster, local_plan, monkeypatch):
+def test_a_worker_that_joins_late_gets_the_network(client, shared_cluster, monkeypatch):
     early = set(client.nthreads())
 
     def join():
@@ -126,7 +118,7 @@ def test_a_worker_that_joins_late_gets_the_network(client, shared_cluster, local
         client.wait_for_workers(len(early) + 1)
 
     midway(monkeypatch, join)
-    assert rrsets.solve(PROBLEM, **OPTIONS, scheduler=client) == local_plan
+    assert rrsets.solve(PROBLEM, **FINE, scheduler=client) == rrsets.solve(PROBLEM, **FINE)
     (late,) = set(client.nthreads()) - early
     assert client.run(lambda dask_worker: dask_worker.state.executed_count)[late] > 0
 

@@ -1,10 +1,11 @@
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
 import rrsets
 from rrsets._engine.diffusion import models as coins
-from rrsets._engine.diffusion.worlds import ROUNDS, STREAM_LENGTH, Purpose, Streams, Worlds
+from rrsets._engine.diffusion.worlds import ROUNDS, STREAM_LENGTH, Purpose, Streams, Worlds, uniform
 from tests import twins
 from tests.problems import network_of
 
@@ -48,10 +49,16 @@ def test_two_random_seeds_give_unrelated_worlds():
     assert agreement == pytest.approx(0.5, abs=0.01)
 
 
-def test_the_thinning_offset_says_nothing_about_the_coins():
-    offsets = Worlds(0, 0, 40_000).offsets()
-    assert stats.kstest(offsets, "uniform").pvalue > 0.001
-    correlations = np.corrcoef(offsets, flips(40_000, 100, 0.5).T)[0, 1:]
+@numba.njit
+def first_uniform(key):
+    return uniform(key, 0)
+
+
+def test_a_worlds_other_random_numbers_say_nothing_about_the_coins():
+    keys = Worlds(0, 0, 40_000).keys()
+    numbers = [first_uniform(key) for key in keys]
+    assert stats.kstest(numbers, "uniform").pvalue > 0.001
+    correlations = np.corrcoef(numbers, flips(40_000, 100, 0.5).T)[0, 1:]
     assert np.abs(correlations).max() * np.sqrt(40_000) < 4.5
 
 

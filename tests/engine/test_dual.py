@@ -9,12 +9,12 @@ from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.rr import overlap
 from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
 from rrsets._engine.rr.overlap import overlap_bounds
-from rrsets._engine.rr.sample import Sample, SetColumns, WorldColumns
+from rrsets._engine.rr.sample import Sample, SetColumns
 from rrsets._model.budget import Budget
 from rrsets._model.knapsack import most_gain
 from rrsets._solvers.cover_objective import CoverObjective, greedy_cover
-from rrsets._solvers.cover_swaps import better_cover
 from rrsets._solvers.paper import greedy
+from rrsets._solvers.swaps import better_cover
 from tests.steps import greedy_steps
 
 
@@ -27,22 +27,20 @@ def random_cover(seed, n_users, n_sets, density=None):
     matrix = matrix[matrix.any(axis=1)]
     weights = random.choice([1.0, 2.5], len(matrix))
     members = matrix.nonzero()[1].astype("u4")
-    per_world = WorldColumns.zeros(1)
-    per_world.sets[0] = len(matrix)
     sets = SetColumns.empty(len(matrix), len(members))._replace(
         weights=weights,
         labels=np.full(len(members), Label.AWARE, "u1"),
         sizes=matrix.sum(axis=1).astype("u4"),
         members=members,
     )
-    return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), per_world, sets), n_users)
+    return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), n_users)
 
 
 LINEAR, WITH_OVERLAPS = Tightness(1e-4), Tightness(1e-4, slack=1e-3, most_work=1e7)
 
 
 def bound_of(coverage, budget, tightness=LINEAR):
-    seeds = greedy(CoverObjective(coverage, Label.ANY), Budget(budget))
+    seeds = greedy(CoverObjective(coverage, Label.AWARE), Budget(budget))
     shortlist = shortlist_of(coverage.sample, coverage.n_users, seeds, Budget(budget))
     good = shortlist.flags_of(seeds)
     return cover_bound(shortlist, good, Budget(budget), tightness, lambda: None).at_most
@@ -74,7 +72,7 @@ def test_the_bound_comes_near_the_linear_programme(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_greedy_cover_takes_the_largest_gain_at_each_step(seed):
     matrix, weights, coverage = random_cover(seed, 30, 200)
-    seeds, found = greedy_steps(CoverObjective(coverage, Label.ANY), 30)
+    seeds, found = greedy_steps(CoverObjective(coverage, Label.AWARE), 30)
     for step, (user, gain) in enumerate(zip(seeds, found, strict=True)):
         gains = (weights * ~matrix[:, list(seeds[:step])].any(axis=1)) @ matrix
         assert gain == gains[user] == gains.max() > 0
@@ -126,7 +124,6 @@ def test_a_shortlist_keeps_every_cover_of_its_users(seed):
     shortlist = shortlist_of(coverage.sample, 30, (0, 1), Budget(2))
     assert len(shortlist.weights) < len(weights)
     totals = weights @ matrix
-    assert shortlist.largest_in_a_world == totals.max()
     assert shortlist.most_left_out == np.delete(totals, shortlist.users).max()
     for seeds in combinations(shortlist.users.tolist(), 2):
         expected = weights @ matrix[:, seeds].any(axis=1)

@@ -1,5 +1,7 @@
 """Certificates and intervals against the truth, on problems small enough to know it."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -93,13 +95,38 @@ def test_intervals_cover_a_rare_saving_from_any_number_of_worlds(worlds):
     assert_fail_at_most_5_percent([not covers(outcome.before, 2.001) for outcome in outcomes])
 
 
-def test_a_sample_that_saw_no_outbreak_does_not_claim_that_there_is_nothing_to_save():
+def test_an_outbreak_that_no_simulated_world_would_show_is_measured_and_stopped():
     edges = [("source", "gate", 1e-8)] + [("gate", fan) for fan in range(1000)]
     plan = rrsets.solve(rrsets.Problem(network_of(edges), {"m": ["source"]}), 1, accuracy=0.05)
-    assert plan.saved.mean == 0
-    assert 1001e-8 <= plan.certificate.max_saved < 1
-    assert plan.certificate.ratio == 0
-    assert covers(plan.before, 1 + 1001e-8)
+    assert plan.seeds == ["gate"]
+    assert plan.saved.mean == pytest.approx(1001e-8, rel=0.01)
+    assert plan.certificate.ratio > 0.95
+    assert plan.before.mean == pytest.approx(1 + 1001e-8, abs=1e-7)
+
+
+def behind_rare_edges(in_a_row, action):
+    """A friend saves 21 for sure. A celebrity saves 30, once in ten thousand worlds."""
+    chain = ["source", *range(in_a_row - 1), "celebrity"]
+    edges = [(*pair, 1e-4 ** (1 / in_a_row)) for pair in pairwise(chain)]
+    edges += [("source", "friend"), *(("friend", f"follower {i}", 0.02) for i in range(1000))]
+    edges += [("source", f"leaf {i}", 1e-4) for i in range(1000)]
+    edges += [("celebrity", f"fan {i}") for i in range(100)]
+    values = {f"fan {i}": 2999.99 for i in range(100)}
+    options = {"values": values, "action": action, "candidates": ["friend", "celebrity"]}
+    return rrsets.Problem(network_of(edges), {"m": ["source"]}, **options)
+
+
+@pytest.mark.parametrize("action", ["correct", "block"])
+@pytest.mark.parametrize("in_a_row", [1, 4])
+def test_a_rare_huge_outbreak_is_chosen_certified_and_evaluated_truly(in_a_row, action):
+    problem, seeds = behind_rare_edges(in_a_row, action), range(40)
+    plans = [rrsets.solve(problem, 1, accuracy=0.05, seed=seed, workers=1) for seed in seeds]
+    assert all(plan.seeds == ["celebrity"] for plan in plans)
+    assert_fail_at_most_5_percent([not covers(plan.saved, 30) for plan in plans])
+    assert_fail_at_most_5_percent([overclaims(plan, 30, 30) for plan in plans])
+    outcomes = [rrsets.evaluate(problem, ["celebrity"], worlds=500, seed=seed) for seed in seeds]
+    assert_fail_at_most_5_percent([not covers(outcome.saved, 30) for outcome in outcomes])
+    assert "miss rare outbreaks" in outcomes[0].notes[0]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -159,7 +186,7 @@ def near_ties(n_candidates, spread, chance, audience):
     [
         (2, 1, 0.01, 0.5, 0.05),
         (2, 1, 0.002, 0.5, 0.02),
-        (2, 1, 0.05, 0.02, 0.3),
+        (2, 1, 0.02, 0.02, 0.5),
         (5, 2, 0.03, 0.3, 0.1),
         (40, 1, 0.04, 0.3, 0.2),
         (40, 10, 0.02, 0.5, 0.05),

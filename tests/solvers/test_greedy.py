@@ -4,27 +4,27 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._engine import Coverage, Engine
+from rrsets._engine import Coverage, Fates
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.rr.sample import Thinning
 from rrsets._model.budget import Budget
 from rrsets._solvers.paper import Addition, greedy
-from rrsets._solvers.swaps import swapped, without_idle
 from rrsets._solvers.true_objective import TrueObjective
 from tests import twins
 from tests.problems import any_kind_of_problem, example_3, network_of, random_problem
+from tests.samples import draw
 from tests.steps import greedy_steps
 
 
-def objective_on(engine, worlds):
-    sample = engine.sample(worlds, Thinning(0.0, np.inf), 2**30)
-    return TrueObjective(
-        engine, Coverage(sample, engine.instance.graph.n_users), simulation_work=10
-    )
+def coverage_of(instance, worlds):
+    return Coverage(draw(instance, worlds), instance.graph.n_users)
+
+
+def objective_on(instance, worlds):
+    return TrueObjective(coverage_of(instance, worlds), instance)
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_pruned_greedy_takes_what_trying_every_candidate_would(seed):
+def test_greedy_takes_what_trying_every_candidate_would(seed):
     shape = {"users": 14, "edges": 40, "cascades": 3 + seed % 4}
     problem = any_kind_of_problem(seed, **shape)
     if seed % 4 == 0:
@@ -36,23 +36,19 @@ def test_pruned_greedy_takes_what_trying_every_candidate_would(seed):
     def misinformed(seeds):
         return sum(twins.misinformed(instance, live, seeds) for live in live_worlds)
 
-    with Engine(instance, workers=1) as engine:
-        objective = objective_on(engine, worlds)
-        added, gained = greedy_steps(objective, 5)
-        for step in range(min(len(added) + 1, 5)):
-            seeds = added[:step]
-            others = set(np.flatnonzero(instance.candidates).tolist()) - set(seeds)
-            gains = {user: misinformed(seeds) - misinformed((*seeds, user)) for user in others}
-            bounds = objective.gain_bounds(seeds)
-            assert all(gain <= bounds[user] for user, gain in gains.items())
-            if step < len(added):
-                assert gained[step] == gains[added[step]] == max(gains.values())
-            else:
-                assert max(gains.values(), default=0) <= 0
+    added, gained = greedy_steps(objective_on(instance, worlds), 5)
+    for step in range(min(len(added) + 1, 5)):
+        seeds = added[:step]
+        others = set(np.flatnonzero(instance.candidates).tolist()) - set(seeds)
+        gains = {user: misinformed(seeds) - misinformed((*seeds, user)) for user in others}
+        if max(gains.values(), default=0) > 0:
+            assert gained[step] == gains[added[step]] == max(gains.values())
+        elif step < len(added):
+            assert gained[step] == gains[added[step]]
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_bound_on_gains_holds_among_many_ties_as_seeds_come_and_go(seed):
+def test_every_gain_is_exact_among_many_ties_as_seeds_come_and_go(seed):
     instance = random_problem(
         seed, users=14, edges=70, cascades=3 + seed % 4, timed=seed % 3 == 0
     )._instance
@@ -61,34 +57,43 @@ def test_the_bound_on_gains_holds_among_many_ties_as_seeds_come_and_go(seed):
     candidates = np.flatnonzero(instance.candidates).tolist()
 
     def misinformed(seeds):
-        return [set(twins.misinformed_users(instance, live, seeds)) for live in live_worlds]
+        return sum(twins.misinformed(instance, live, seeds) for live in live_worlds)
 
-    with Engine(instance, workers=1) as engine:
-        objective = objective_on(engine, worlds)
-        for size in (1, 2, 3, 1):
-            seeds = tuple(random.permutation(candidates)[:size].tolist())
-            bounds, before, gains = objective.gain_bounds(seeds), misinformed(seeds), []
-            for user in set(candidates) - set(seeds):
-                pairs = list(zip(before, misinformed((*seeds, user)), strict=True))
-                assert sum(len(old - new) for old, new in pairs) <= bounds[user]
-                gains.append(sum(len(old) - len(new) for old, new in pairs))
-            best = objective.best_addition(seeds, Budget(len(seeds) + 1), above=0.0)
-            assert (best.gain if best else 0) == max([0, *gains])
+    fates = Fates(coverage_of(instance, worlds), instance)
+    for size in (1, 2, 3, 1):
+        seeds = tuple(random.permutation(candidates)[:size].tolist())
+        fates.move_to(seeds)
+        for user in set(candidates) - set(seeds):
+            assert fates.gains[user] == misinformed(seeds) - misinformed((*seeds, user))
 
 
-def test_a_user_who_would_lose_every_tie_is_not_credited_with_a_root_that_a_seed_failed_to_save():
-    # The fan has two parents. Seeding "a" takes one of them, and "c" would lose the other.
-    edges = [("source", "left"), ("source", "right"), ("left", "fan"), ("right", "fan")]
-    edges += [("a", "left"), ("b", "right"), ("c", "relay"), ("relay", "fan")]
-    priority = {"table": {"fan": {"m": 2, "new": 1}}, "order": ["new", "m"]}
+@pytest.mark.parametrize("harmed", [4, 30])
+def test_a_seed_is_passed_over_for_harm_that_its_sets_do_not_show(harmed):
+    # "x" covers 5 and "y" 4, but "x" takes "a" from the fact check, which then loses "v".
+    edges = [("P", "a"), ("x", "a"), ("a", "v"), ("M", "b"), ("b", "v"), ("x", "s"), ("y", "t")]
     problem = rrsets.Problem(
-        network_of(edges), {"m": ["source"]}, priority=priority, candidates=["a", "b", "c"]
+        network_of([*edges, ("b", "s", 0.5), ("b", "t", 0.5)]),
+        {"m": ["M"]},
+        positive={"p": ["P"]},
+        priority={"table": {"v": {"p": 3, "m": 2, "new": 1}}, "order": ["new", "m", "p"]},
+        candidates=["x", "y"],
+        values={"s": 10, "t": 8, "v": harmed},
     )
-    a, b, c = problem.network._index.distinct_numbers(["a", "b", "c"], "seeds")
-    with Engine(problem._instance) as engine:
-        objective = objective_on(engine, Worlds(0, 0, 1))
-        assert objective.gain_bounds((a,))[[b, c]].tolist() == [2, 0]
-        assert objective.gain_bounds((b,))[[a, c]].tolist() == [2, 0]
+    assert rrsets.solve(problem, 1).seeds == ["y"]
+
+
+def test_where_a_core_is_too_large_to_store_simulation_has_the_last_word():
+    # "x" would cover the crowd, but it must win all hundred ways there, and can win only some.
+    edges = [edge for way in range(100) for edge in [("M", way), (way, "crowd")]]
+    edges += [("x", way) for way in range(99)] + [("M", "y")]
+    problem = rrsets.Problem(
+        network_of(edges),
+        {"m": ["M"]},
+        priority={"table": {"crowd": {"m": 2, "new": 1}}, "order": ["new", "m"]},
+        candidates=["x", "y"],
+        values=dict.fromkeys(range(100), 0) | {"crowd": 5},
+    )
+    assert rrsets.solve(problem, 1).seeds == ["y"]
 
 
 def test_the_best_prefix_may_be_shorter_than_the_budget_or_pass_through_a_loss():
@@ -137,11 +142,9 @@ def test_a_seed_that_later_ones_make_idle_is_left_out():
     assert sorted(rrsets.solve(overlapping_audiences(), 3).seeds) == ["left", "right"]
 
 
-def test_a_harmful_seed_is_swapped_or_dropped():
+def test_a_harmful_seed_is_dropped():
     problem = example_3()
     v2, v7 = problem.network._index.distinct_numbers(["v2", "v7"], "seeds")
-    with Engine(problem._instance) as engine:
-        objective = objective_on(engine, Worlds(0, 0, 4))
-        assert without_idle(objective, (v2,)) == ()
-        assert objective.saved(swapped(objective, (v2,), Budget(1), least_gain=0.0)) > 0
-        assert objective.saved((v7,)) == 0  # The rumour outranks the campaign at its own source.
+    objective = objective_on(problem._instance, Worlds(0, 0, 4))
+    assert objective.without_idle((v2,)) == ()
+    assert objective.saved((v7,)) == 0  # The rumour outranks the campaign at its own source.

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._engine import Campaign, Coverage, Engine
+from rrsets._engine import Campaign, Engine
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.rr.sample import Label, Thinning
 from rrsets._model.priorities import induced_ranks
 from tests import exact
 from tests.problems import (
@@ -64,15 +63,9 @@ def test_the_partial_set_cover_gadget_misinforms_three_plus_the_cost(seed):
 def test_f_and_its_bounds_agree_with_exact_enumeration(seed):
     instance = any_kind_of_problem(seed, uncertain=7, candidates="all")._instance
     seeds, worlds = (seed % 7, (seed + 3) % 7), Worlds(seed, 0, 40_000)
-    with Engine(instance) as engine:
-        (simulated,) = engine.misinformed(worlds, [Campaign(seeds)]).amounts
-        sample = engine.sample(worlds, Thinning(stride=1.7, most_roots=3.0), 2**30)
-    coverage = Coverage(sample, 7)
-    for positive_wins, found in [
-        (None, simulated),
-        (True, sample.per_world.best - coverage.saved(seeds, Label.UPPER)),
-        (False, sample.per_world.worst - coverage.saved(seeds, Label.LOWER)),
-    ]:
+    for positive_wins in None, True, False:
+        with Engine(instance) as engine:
+            (found,) = engine.misinformed(worlds, [Campaign(seeds, positive_wins)]).amounts
         error = found.std() / math.sqrt(len(found))
         expected = exact.misinformed(instance, seeds, positive_wins)
         assert found.mean() == pytest.approx(expected, abs=4 * error + 1e-9)

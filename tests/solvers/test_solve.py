@@ -7,12 +7,11 @@ import pytest
 
 import rrsets
 from rrsets import Problem, RRSetsError
-from rrsets._engine import Engine, Purpose, Streams
+from rrsets._engine import Engine, Streams
 from rrsets._model.budget import Budget
 from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS
-from rrsets._solvers.choosing_sample import draw_choosing_sample
-from rrsets._solvers.effort import Effort
 from rrsets._solvers.methods import SAMPLING_METHODS, Objectives
+from rrsets._solvers.sizing import Sampler
 from tests import exact
 from tests.problems import (
     any_kind_of_problem,
@@ -20,15 +19,9 @@ from tests.problems import (
     network_of,
     partial_set_cover,
     random_problem,
-    rare_outbreak,
 )
 
 MEDIUM = random_problem(6, users=90, edges=250, cascades=4, candidates="unseeded")
-
-
-def choosing_sample(engine, budget, accuracy):
-    effort = Effort(accuracy, engine.instance.graph.n_edges)
-    return draw_choosing_sample(engine, Streams(0).of(Purpose.CHOOSE), Budget(budget), effort)
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name not in METHODS_FOR_BLOCKS])
@@ -163,7 +156,7 @@ def test_a_smaller_budget_reuses_the_objectives_and_the_order_of_calls_changes_n
     answers = []
     for order in (asked, asked[::-1]):
         with Engine(MEDIUM._instance) as engine:
-            on = Objectives(engine, choosing_sample(engine, 4, 0.05), Streams(0).of(Purpose.PICK))
+            on = Objectives(Sampler(engine, 0.05), Streams(0), Budget(4))
             answers.append({(m, k): SAMPLING_METHODS[m].choose(on, Budget(k)) for m, k in order})
     assert answers[0] == answers[1]
     assert answers[0]["greedy", 1] == answers[0]["greedy", 4][:1]
@@ -177,22 +170,21 @@ def test_half_the_accuracy_takes_about_four_times_the_worlds():
 
 
 def test_a_saving_that_is_measured_short_of_the_accuracy_gets_a_note():
-    usual, rare = (
-        rrsets.solve(rare_outbreak(p, 2000), 2, method="out_degree", accuracy=0.05)
-        for p in (0.5, 0.001)
-    )
-    assert usual.notes == ()
-    assert rare.saved.high - rare.saved.low > 4 * 0.05 * rare.saved.mean
-    assert "short of the accuracy asked for" in rare.notes[0]
+    # The seed can save the crowd, but only in a rare world of the campaign's own.
+    edges = [("m", "a"), ("a", "crowd"), ("seed", "crowd", 1e-5)]
+    problem = Problem(network_of(edges), {"m": ["m"]}, candidates=["seed"])
+    plan = rrsets.solve(problem, 1, accuracy=0.03)
+    assert plan.saved.high - plan.saved.low > 4 * 0.03 * plan.saved.mean
+    assert "short of the accuracy asked for" in plan.notes[0]
 
 
 class TestTheRatioWanted:
     PROBLEM = random_problem(6, users=40, edges=100, priority="m_dominant")
 
     def test_sampling_goes_on_until_it_is_met(self):
-        assert rrsets.solve(self.PROBLEM, 2, accuracy=0.1).certificate.ratio < 0.97
-        plan = rrsets.solve(self.PROBLEM, 2, accuracy=0.1, ratio=0.97)
-        assert plan.certificate.ratio >= 0.97
+        assert rrsets.solve(self.PROBLEM, 2, accuracy=0.1).certificate.ratio < 0.998
+        plan = rrsets.solve(self.PROBLEM, 2, accuracy=0.1, ratio=0.998)
+        assert plan.certificate.ratio >= 0.998
         assert plan.notes == ()
 
     def test_a_gap_in_the_bound_ends_it(self):
@@ -231,8 +223,8 @@ class TestTheRatioWanted:
             candidates=list("abcde"),
             values={"crowd": 150.5},
         )
-        assert rrsets.solve(problem, 3).certificate.ratio < 0.995
-        assert rrsets.solve(problem, 3, ratio=0.997).certificate.ratio >= 0.997
+        assert rrsets.solve(problem, 3, accuracy=0.02).certificate.ratio < 0.995
+        assert rrsets.solve(problem, 3, accuracy=0.02, ratio=0.997).certificate.ratio >= 0.997
 
     def test_the_memory_limit_ends_it(self):
         plan = rrsets.solve(self.PROBLEM, 2, accuracy=0.1, ratio=0.999, max_memory="4MB")
@@ -250,7 +242,7 @@ class TestTheMemoryLimit:
 
     @pytest.mark.parametrize("action", ["correct", "block"])
     def test_it_is_not_blamed_when_more_memory_would_go_unused(self, action, monkeypatch):
-        monkeypatch.setattr(Effort, "most_bytes", 1_000_000)
+        monkeypatch.setattr("rrsets._solvers.sizing._MOST_BYTES", 100)
         plan = rrsets.solve(random_problem(6, users=90, edges=250, action=action), 3)
         assert "work limit" in plan.notes[0]
 
@@ -308,20 +300,16 @@ def test_mistakes_are_named(call, message):
         call()
 
 
-def test_a_seed_that_reaches_far_more_than_the_rumour_is_scored_from_rr_sets():
+def test_a_seed_that_reaches_far_more_than_the_rumour_is_scored_right():
     edges = [("s", "gate", 0.5), ("gate", "a", 0.5), ("a", "b"), ("star", "a", 0.8)]
     network = network_of(edges + [("star", fan, 0.5) for fan in range(5000)])
     problem = Problem(network, {"m": ["s"]}, candidates=["star"])
-    with Engine(problem._instance) as engine:
-        assert choosing_sample(engine, 1, 0.03).from_sets is not None
     plan = rrsets.solve(problem, 1, accuracy=0.03)
     assert plan.seeds == ["star"]
     for found, truth in [(plan.before, 2), (plan.saved, 0.4), (plan.gains[0], 0.4)]:
         assert found.mean == pytest.approx(truth, abs=found.high - found.low)
 
 
-def test_a_low_ratio_takes_far_fewer_worlds_and_measures_the_saving_as_well():
+def test_a_ratio_that_is_reached_anyway_changes_nothing():
     default, modest = (rrsets.solve(MEDIUM, 3, ratio=ratio) for ratio in (None, 0.9))
-    assert modest.certificate.ratio >= 0.9
-    assert modest.provenance["certifying_worlds"] < default.provenance["certifying_worlds"] / 5
-    assert modest.saved.high - modest.saved.low < 2.2 * 0.01 * modest.saved.mean
+    assert (modest.seeds, modest.certificate) == (default.seeds, default.certificate)

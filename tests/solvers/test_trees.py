@@ -6,7 +6,8 @@ import pytest
 import rrsets
 from rrsets._engine import Engine, Worlds
 from rrsets._model.budget import Budget
-from rrsets._solvers.effort import Effort
+from rrsets._solvers.baselines import ALL_BASELINES, BASELINES
+from rrsets._solvers.sizing import Sampler
 from rrsets._solvers.trees import greedy_on_trees, greedy_replace
 from tests import exact, twins
 from tests.problems import KINDS, draw_keys, network_of, random_problem
@@ -17,7 +18,7 @@ BLOCKING = [kind for kind in KINDS if kind[0] == "block"]
 
 def chosen(method, instance, limit, stream=WORLDS):
     with Engine(instance, workers=1) as engine:
-        return method(engine, stream, Budget(limit, instance.costs), Effort(0.01, 0))
+        return method(Sampler(engine, 0.01), stream, Budget(limit, instance.costs))
 
 
 def solve(problem, budget=None, **options):
@@ -124,3 +125,48 @@ def test_the_plan_is_the_same_on_any_number_of_workers():
 def test_a_correction_is_refused():
     with pytest.raises(rrsets.RRSetsError, match="Use the action 'block'"):
         solve(random_problem(0), 2)
+
+
+def network_of_kind(kind, random):
+    n_users, n_edges, probability = {
+        "sparse": (300, 700, 0.3),
+        "dense": (80, 2400, 0.08),
+        "hubs": (300, 1200, 0.2),
+    }[kind]
+    sources, targets = random.integers(n_users, size=(2, n_edges))
+    if kind == "hubs":
+        sources = (n_users * random.random(n_edges) ** 4).astype(int)
+    edges = {(u, v) for u, v in zip(sources.tolist(), targets.tolist(), strict=True) if u != v}
+    return network_of([(u, v, probability) for u, v in sorted(edges)], users=range(n_users))
+
+
+@pytest.mark.parametrize("lever", [{}, {"strength": 0.4}, {"action": "block"}], ids=str)
+@pytest.mark.parametrize("kind", ["sparse", "dense", "hubs"])
+@pytest.mark.parametrize("budget", [4, 30])
+def test_auto_spends_its_budget_and_is_no_worse_than_any_baseline(kind, lever, budget):
+    network = network_of_kind(kind, np.random.default_rng(budget))
+    problem = rrsets.Problem(network, {"m": [0, 1, 2]}, **lever)
+    plan = rrsets.solve(problem, budget, accuracy=0.03)
+    left = rrsets.simulate(problem, plan.seeds, worlds=4000).misinformed
+    assert len(plan.seeds) == budget or left.max() == 3
+    for name in ALL_BASELINES if "action" in lever else BASELINES:
+        rivals = rrsets.solve(problem, budget, method=name, accuracy=0.05).seeds
+        excess = left - rrsets.simulate(problem, rivals, worlds=4000).misinformed
+        assert excess.mean() <= 3 * excess.std() / 4000**0.5 + 0.015 * plan.saved.mean, name
+
+
+def test_auto_closes_a_ring_of_which_no_single_block_saves_much():
+    network = network_of_kind("dense", np.random.default_rng(0))
+    edges = network.to_scipy().tocoo()
+    ring = set(edges.col[edges.row == 0].tolist())
+    problem = rrsets.Problem(network, {"m": [0]}, action="block")
+    assert set(rrsets.solve(problem, len(ring), accuracy=0.03).seeds) == ring
+    assert rrsets.solve(problem, goal="50%", accuracy=0.03).goal.met
+
+
+def test_a_ratio_out_of_reach_is_no_weaker_and_blames_the_bound():
+    network = network_of_kind("dense", np.random.default_rng(0))
+    problem = rrsets.Problem(network, {"m": [0, 1, 2]}, action="block")
+    plain, asked = (rrsets.solve(problem, 15, accuracy=0.03, ratio=r) for r in (None, 0.9))
+    assert 0.9 > asked.certificate.ratio >= plain.certificate.ratio
+    assert "the gap is in the bound itself" in asked.notes[-1]

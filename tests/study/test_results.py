@@ -2,7 +2,6 @@
 
 import csv
 import json
-from dataclasses import astuple
 
 import pytest
 
@@ -41,8 +40,10 @@ budgets: [0, 1, 3]
             values=None if row["values"] == "null" else {"u5": 20, "u6": 0.5},
         )
         outcome = rrsets.evaluate(problem, row["seeds"], worlds=200, seed=4, workers=1)
-        assert (row["misinformed"], row["low"], row["high"]) == astuple(outcome.after)
-        assert (row["saved"], row["saved_low"], row["saved_high"]) == astuple(outcome.saved)
+        assert (row["misinformed"], row["saved"]) == (outcome.after.mean, outcome.saved.mean)
+        # `evaluate` widens an interval that independent draws speak against.
+        assert outcome.after.low <= row["low"] <= row["high"] <= outcome.after.high
+        assert outcome.saved.low <= row["saved_low"] <= row["saved_high"] <= outcome.saved.high
         assert (row["before"], row["unit"]) == (outcome.before.mean, outcome.unit)
         assert len(row["seeds"]) <= row["budget"]
         assert 0 <= row["certificate"] <= 1

@@ -53,13 +53,20 @@ def next_neighbour(edges: Edges, walk: Walk) -> tuple[int, Walk]:
 @helper
 def _walk_on(edges: Edges, walk: Walk) -> Walk:
     live, first, last, world_key = walk
-    # The loop over a word's bits ends unpredictably, so a long row is better taken in few words.
     while not live and first + WORD < last:
         first += WORD
-        live = live_chunk(edges, first, last, world_key)
-        for start in range(first + CHUNK, min(last, first + WORD), CHUNK):
-            live |= live_chunk(edges, start, last, world_key) << np.uint64(start - first)
+        live = live_word(edges, first, last, world_key)
     return Walk(live, first, last, world_key)
+
+
+@helper
+def live_word(edges: Edges, first: int, last: int, world_key: int) -> np.uint64:
+    """A bit for each live edge among the 64 that start at `first`, short of `last`."""
+    # A loop over the bits ends unpredictably, so a long row is better taken in words than chunks.
+    live = live_chunk(edges, first, last, world_key)
+    for start in range(first + CHUNK, min(last, first + WORD), CHUNK):
+        live |= live_chunk(edges, start, last, world_key) << np.uint64(start - first)
+    return live
 
 
 @helper
@@ -83,6 +90,11 @@ def live_worlds(edges: Edges, edge: np.uint64, world_keys: Ints) -> np.uint64:
     else:
         live = flip_worlds(world_keys, edges.keys[edge], edges.thresholds[edge], None)
     return live
+
+
+@helper
+def chance_of(edges: Edges, edge: int) -> float:
+    return float((edges.thresholds[edge] + 1.0) * 2.0**-32)
 
 
 @helper

@@ -36,6 +36,15 @@ class Starts(NamedTuple):
     delay: int
 
 
+class Starters(NamedTuple):
+    """The existing cascades' seeds, sorted by user. A user's rumours come before its others."""
+
+    users: Ints
+    cascades: Ints
+    odds: Floats
+    chances: Chances
+
+
 def starts_on(instance: Instance, new_seeds: Seeds) -> Starts:
     seeds, new = list(instance.seeds), np.array(new_seeds, dtype=np.int32)
     if instance.past is not None:
@@ -52,6 +61,17 @@ def starts_on(instance: Instance, new_seeds: Seeds) -> Starts:
         slots = np.repeat(np.roll(np.arange(instance.n_cascades), -1), np.diff(offsets))
         chances = _chances(slots * instance.graph.n_users + users, odds)
     return Starts(offsets, users, chances, instance.delay)
+
+
+def starters_of(instance: Instance) -> Starters:
+    offsets, seeds, chances, _ = starts_on(instance, ())
+    order = np.argsort(seeds, kind="stable")
+    odds: Floats = np.ones(len(seeds))
+    if len(chances.keys):
+        chances = Chances(chances.keys[order], chances.limits[order])
+        odds = chances.limits * 2.0**-32
+    cascades = np.repeat(np.arange(instance.n_cascades), np.diff(offsets))
+    return Starters(seeds[order], cascades[order], odds, chances)
 
 
 def acceptance_of(instance: Instance) -> Chances:

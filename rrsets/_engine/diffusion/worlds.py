@@ -10,7 +10,8 @@ from functools import cache
 import numpy as np
 
 from rrsets._engine.simd import MULTIPLIERS, SHIFTS
-from rrsets._model.arrays import Floats, Ints
+from rrsets._jit import helper
+from rrsets._model.arrays import Ints
 
 STREAM_LENGTH = 2**27
 """The most worlds that one purpose can use. Keys have 32 bits, so there are 32 streams."""
@@ -50,10 +51,6 @@ class Worlds:
         numbers = np.arange(self.first, self.first + self.count, dtype=np.uint32)
         return scrambled(scrambled(numbers ^ inner) + outer)
 
-    def offsets(self) -> Floats:
-        """A number in [0, 1) for each world that is independent of its coins."""
-        return scrambled(scrambled(~self.keys())) * 2.0**-32
-
 
 @dataclass(frozen=True)
 class Streams:
@@ -74,6 +71,17 @@ def scrambled(numbers: Ints) -> Ints:
         numbers *= np.uint32(multiplier)
     numbers ^= numbers >> SHIFTS[-1]
     return numbers
+
+
+@helper
+def uniform(world_key: int, number: int) -> float:
+    """The `number`-th of a world's random numbers in [0, 1), which are independent of its coins."""
+    # SplitMix64, of Steele, Lea and Flood (OOPSLA 2014).
+    bits = (np.uint64(world_key) << np.uint64(32) | np.uint64(number)) + np.uint64(1)
+    bits *= np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ bits >> np.uint64(31)) >> np.uint64(11)) * 2.0**-53)
 
 
 @cache

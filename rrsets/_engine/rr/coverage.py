@@ -59,8 +59,8 @@ class Coverage:
         return covered
 
     def saved(self, seeds: Seeds, label: Label) -> Floats:
-        """The weight that `seeds` cover in each world."""
-        return self.sample.by_world(self.sample.sets.weights * self.covered(seeds, label))
+        """By set, its weight if `seeds` cover it."""
+        return self.sample.sets.weights * self.covered(seeds, label)
 
     def credit(self, totals: Floats, chosen: Ints, label: Label, sign: float = 1.0) -> None:
         """Add the weight of each chosen set to the totals of its members who carry `label`."""

@@ -9,7 +9,7 @@ import numpy as np
 from rrsets._engine.diffusion.edges import Edges
 from rrsets._engine.diffusion.layout import layout_for
 from rrsets._engine.diffusion.worlds import Purpose, Streams
-from rrsets._engine.rr.search import Search, empty_search, search_backward
+from rrsets._engine.rr.search import Search, empty_search, search_from
 from rrsets._jit import kernel
 from rrsets._model.arrays import Ints
 from rrsets._model.graph import Graph
@@ -46,7 +46,7 @@ def _count_hits(
 ) -> tuple[int, int]:
     n_sets = work = 0
     while n_sets < len(keys) and work < _WORK_PER_CALL:
-        n_found, cost = search_backward(edges, keys[n_sets], roots[turn], len(roots), 0, search)
+        n_found, cost = search_from(edges, keys[n_sets], roots[turn], search)
         for user in search.found[:n_found]:
             hits[user] += 1
         n_sets, work = n_sets + 1, work + cost

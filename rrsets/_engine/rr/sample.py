@@ -1,53 +1,79 @@
-"""A sample of RR sets from a run of worlds, stored by column."""
+"""A sample of RR sets, stored by column.
 
+A *trial* is a world with the roots that were taken from it. An independent *draw* has at most one.
+A figure for the network is the mean over the trials of `scale` times the weight of their roots.
+"""
+
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.sparse import Rows, starts_of
-from rrsets._model.arrays import Flags, Floats, Ints
+from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+
+BASE, GUIDE = 0, 1
+"""The first two of a sample's campaigns: none at all, and the plan that its sets are tight for."""
+MOST_CAMPAIGNS = 64
 
 # What a sample takes at its largest, with its index and the solvers' arrays beside it.
-_BYTES_PER_WORLD, _BYTES_PER_SET, _BYTES_PER_MEMBER = 200, 64, 11
+BYTES_PER_SET, BYTES_PER_MEMBER, BYTES_PER_WORD = 128, 12, 16
 
 
 class Label(IntEnum):
     """The bits on a member. T is the root's step, and d the distance to it plus the delay."""
 
-    ANY = 0  # As a label to look for, this matches every member.
     LOWER = 1  # d < T, so seeding it surely saves the root. It counts for f̲.
     UPPER = 2  # d ≤ T, and the root is misinformed however ties go. It counts for f̄.
-    AWARE = 4  # It is in the root's priority-aware set.
+    AWARE = 4  # It is in the root's priority-aware set, or in its path set.
+    TIED = 8  # d = T, and the set's core says what it does.
+    SAVES = 16  # It is a seed of the guide, and saves the root when added to those before it.
+    HARMS = 32  # The same, but it leaves the root misinformed.
 
 
-class Thinning(NamedTuple):
-    """Which roots get a set: one for each `stride` of value."""
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What to read off each root."""
 
-    stride: float
-    most_roots: float  # a larger outbreak is thinned further, to about this many
-    least_roots: float = 1.0  # and a smaller one less
+    labels: int = 0  # the members to keep
+    guide: Seeds = ()
+    others: tuple[Campaign, ...] = ()  # whose outcomes are wanted too
+    lengths: Floats | None = None  # by user, what path sets keep away from
+    gain_every: int = 1  # SAVES and HARMS are set only in every so many worlds
+    stride: float | None = None  # the value that a root of a simulated world stands for
+
+    @property
+    def campaigns(self) -> tuple[Campaign, ...]:
+        return (Campaign(), Campaign(self.guide), *self.others)
+
+    @property
+    def is_independent(self) -> bool:
+        return self.stride is None
 
 
 class SetColumns(NamedTuple):
-    """Sets without a candidate are left out, and so are members who are not candidates."""
+    """A row for each accepted root. Members who can't be seeded are left out."""
 
+    trials: Ints  # the number of the root's world
     roots: Ints
-    steps: Ints  # at which the root is taken when there is no campaign
-    misinformed: Flags  # whether it is misinformation that takes it
     weights: Floats
+    outcomes: Ints  # a bit for each campaign under which the root is misinformed
     sizes: Ints
+    core_sizes: Ints
     members: Ints
     labels: Ints
+    cores: Ints  # see `cores.py`
 
     @classmethod
     def empty(cls, n_sets: int, n_members: int) -> "SetColumns":
-        by_set = [np.empty(n_sets, kind) for kind in ("u4", "i4", "?", "f8", "u4")]
-        return SetColumns._make([*by_set, np.empty(n_members, "u4"), np.empty(n_members, "u1")])
+        by_set = [np.empty(n_sets, kind) for kind in ("u4", "u4", "f8", "u8", "u4", "u4")]
+        return SetColumns._make(by_set + [np.empty(n_members, kind) for kind in ("u4", "u1", "u8")])
 
     @classmethod
     def joined(cls, pieces: Sequence["SetColumns"]) -> "SetColumns":
@@ -55,44 +81,13 @@ class SetColumns(NamedTuple):
             return pieces[0]
         return cls(*map(np.concatenate, zip(*pieces, strict=True)))
 
-    def head(self, n_sets: int, n_members: int, *, copy: bool = False) -> "SetColumns":
-        lengths = [n_sets] * 5 + [n_members] * 2
-        return SetColumns._make(
-            np.array(c[:n], copy=copy) for c, n in zip(self, lengths, strict=True)
-        )
+    def copy_head(self, n_sets: int, n_members: int, n_words: int) -> "SetColumns":
+        lengths = [n_sets] * 6 + [n_members] * 2 + [n_words]
+        return SetColumns._make(column[:n].copy() for column, n in zip(self, lengths, strict=True))
 
     def memory(self) -> int:
-        return _BYTES_PER_SET * len(self.roots) + _BYTES_PER_MEMBER * len(self.members)
-
-
-class WorldColumns(NamedTuple):
-    before: Floats  # misinformed with no campaign
-    worst: Floats  # the same if misinformation wins every tie
-    best: Floats  # and if it loses every tie
-    guide_saved: Floats  # what the guide's seeds save of the roots drawn, less the harm they do
-    eligible: Floats  # the value of the roots before thinning
-    unthinned: Ints  # their number
-    roots: Ints
-    sets: Ints
-    members: Ints
-    # Work counts users visited and vectors of coins flipped. Unlike time, it is reproducible.
-    forward_work: Ints
-    reverse_work: Ints
-
-    @classmethod
-    def zeros(cls, n_worlds: int) -> "WorldColumns":
-        return cls(*(np.zeros(n_worlds, kind) for kind in ["f8"] * 5 + ["i8"] * 6))
-
-    @classmethod
-    def joined(cls, pieces: Sequence["WorldColumns"]) -> "WorldColumns":
-        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
-
-    def head(self, n_worlds: int) -> "WorldColumns":
-        return WorldColumns._make(column[:n_worlds] for column in self)
-
-    def memory(self) -> Ints:
-        """The bytes that each world's share of a sample takes."""
-        return _BYTES_PER_WORLD + _BYTES_PER_SET * self.sets + _BYTES_PER_MEMBER * self.members
+        for_members = BYTES_PER_MEMBER * len(self.members) + BYTES_PER_WORD * len(self.cores)
+        return BYTES_PER_SET * len(self.roots) + for_members
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,69 +95,79 @@ class Sample:
     """The sets of `worlds`, in order."""
 
     worlds: Worlds
-    per_world: WorldColumns
+    scale: float
     sets: SetColumns
+    work: int  # counts users visited and vectors of coins flipped. Unlike time, it is reproducible.
+    finding_work: int  # the part of it that went into simulating worlds
 
     @classmethod
     def joined(cls, parts: Sequence["Sample"]) -> "Sample":
         """One sample from those of consecutive runs of worlds."""
         if len(parts) == 1:
             return parts[0]
-        return cls(
-            parts[0].worlds.part(0, sum(part.worlds.count for part in parts)),
-            WorldColumns.joined([part.per_world for part in parts]),
-            SetColumns.joined([part.sets for part in parts]),
+        return replace(
+            parts[0],
+            worlds=parts[0].worlds.part(0, sum(part.worlds.count for part in parts)),
+            sets=SetColumns.joined([part.sets for part in parts]),
+            work=sum(part.work for part in parts),
+            finding_work=sum(part.finding_work for part in parts),
         )
-
-    def head(self, n_worlds: int) -> "Sample":
-        per_world = self.per_world.head(n_worlds)
-        sets = self.sets.head(int(per_world.sets.sum()), int(per_world.members.sum()))
-        return Sample(self.worlds.part(0, n_worlds), per_world, sets)
-
-    def within(self, memory: int) -> "Sample":
-        """The most leading worlds that fit in `memory` bytes."""
-        return self.head(int(np.searchsorted(self.per_world.memory().cumsum(), memory, "right")))
 
     @property
     def n_sets(self) -> int:
         return len(self.sets.roots)
 
-    @cached_property
-    def memory(self) -> int:
-        return int(self.per_world.memory().sum())
-
     @property
-    def is_thinned(self) -> bool:
-        return bool((self.per_world.roots < self.per_world.unthinned).any())
+    def memory(self) -> int:
+        return self.sets.memory()
 
     @property
     def work_per_world(self) -> float:
         return self.work / self.worlds.count
 
     @property
-    def work(self) -> int:
-        return int(self.per_world.forward_work.sum() + self.per_world.reverse_work.sum())
+    def unit(self) -> float:
+        """What a weight of 1 adds to a mean."""
+        return (self.scale or 1.0) / self.worlds.count
 
-    @cached_property
-    def set_starts(self) -> Ints:
-        """World w has the sets `set_starts[w]:set_starts[w + 1]`."""
-        return starts_of(self.per_world.sets)
+    @property
+    def is_rootless(self) -> bool:
+        """Whether no world at all has a root."""
+        return self.scale == 0
 
     @cached_property
     def rows(self) -> Rows:
         """A row for each set, with its members and their labels."""
         return Rows(starts_of(self.sets.sizes), self.sets.members, self.sets.labels)
 
+    def misinformed(self, campaign: int) -> Flags:
+        return (self.sets.outcomes & np.uint64(1 << campaign)).astype(bool)
+
+    def saved(self, campaign: int) -> Floats:
+        """By set: its weight if the campaign saves its root, and minus that if it harms it."""
+        return self.sets.weights * np.subtract(
+            self.misinformed(BASE), self.misinformed(campaign), dtype=np.int8
+        )
+
     @cached_property
-    def world_keys(self) -> Ints:
-        return self.worlds.keys()
+    def trial_starts(self) -> Ints:
+        """The first set of each trial that has any."""
+        return np.flatnonzero(np.diff(self.sets.trials, prepend=-1))
 
-    def worlds_of(self, sets: Ints) -> Ints:
-        return np.searchsorted(self.set_starts, sets, "right") - 1
+    def by_trial(self, amounts: Floats) -> Floats:
+        """Sum an amount for each set into one for each trial that has any."""
+        if not self.finding_work or not self.n_sets:  # A draw has one set at most.
+            return amounts
+        return np.add.reduceat(amounts, self.trial_starts)
 
-    def by_world(self, amounts: Floats) -> Floats:
-        """Sum an amount for each set into one for each world, the unit of every variance."""
-        totals = np.zeros(self.worlds.count)
-        filled = self.per_world.sets > 0
-        totals[filled] = np.add.reduceat(amounts, self.set_starts[:-1][filled])
-        return totals
+    def error_of(self, amounts: Floats) -> float:
+        """The standard error of the sum of an amount for each set."""
+        totals = self.by_trial(amounts)
+        return math.sqrt(
+            max(np.einsum("i,i", totals, totals) - totals.sum() ** 2 / self.worlds.count, 0)
+        )
+
+    def count_of(self, amounts: Floats) -> float:
+        """How many independent roots would measure that sum as well."""
+        error, most = self.error_of(amounts), float(np.count_nonzero(amounts))
+        return min(float(amounts.sum() / error) ** 2, most) if error else most

@@ -1,325 +1,210 @@
-"""Reverse-reachable (RR) sets: who could save a user, in one world.
+"""Draws reverse-reachable (RR) sets: who could save a user, in one world.
 
-A *root* is a user who is misinformed if misinformation wins every tie, at step T. A member of its
-set is whoever a backward search finds with at least the new campaign's delay to spare.
-
-- The distance-labelled set starts at the root with slack T. It gives f̲ and f̄ exactly.
-- The priority-aware set passes a tie only where the tie can be won. It bounds the saving under
-  any priorities.
-
-The second lies inside the first, so one set with a label on each member holds both. Where the
-rumour can get round the plan neither is valid, and the root gets a *path set* in their place.
+For each root it grows a ball, and reads off the outcomes of the plans and the members of the set.
 """
 
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._engine.diffusion.campaign import Campaign, campaign_strength
-from rrsets._engine.diffusion.edges import Edges
-from rrsets._engine.diffusion.layout import layout_of
-from rrsets._engine.diffusion.rules import Rules, rules_of, value_of
-from rrsets._engine.diffusion.starts import Chances, acceptance_of, does_start, new_campaign
-from rrsets._engine.diffusion.ties import takes
+from rrsets._engine.diffusion.starts import does_start, starters_of
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.rr.aware import Scene, search_aware
-from rrsets._engine.rr.path_sets import anchor_chain, anchor_path, search_from_anchors
-from rrsets._engine.rr.paths import Paths, Steering, empty_paths, find_paths
-from rrsets._engine.rr.roots import thin_roots
-from rrsets._engine.rr.sample import Label, Sample, SetColumns, Thinning, WorldColumns
-from rrsets._engine.rr.search import Search, empty_search, search_backward
-from rrsets._engine.simd import WORD, as_int64
-from rrsets._engine.simulate.masks import Masks, empty_masks, masks_by_word
-from rrsets._engine.simulate.spread import (
-    Spread,
-    clear_spread,
-    empty_spread,
-    head_of,
-    misinformation_bits,
-    spread_world,
+from rrsets._engine.rr.ball import (
+    BYTES_PER_LINK,
+    BYTES_PER_NODE,
+    CANDIDATE,
+    SEED_SHIFT,
+    Ball,
+    Ground,
+    clear,
+    empty_ball,
+    grow_to_rumour,
+    look_ahead,
+    marks_of,
+)
+from rrsets._engine.rr.cores import MOST_CORE_WORDS, write_core
+from rrsets._engine.rr.labels import label_levels
+from rrsets._engine.rr.outcomes import Plans, label_gains, outcomes_of, plans_of
+from rrsets._engine.rr.path_sets import label_path_set
+from rrsets._engine.rr.roots import Batch, Roots, find_roots
+from rrsets._engine.rr.sample import (
+    BYTES_PER_MEMBER,
+    BYTES_PER_SET,
+    BYTES_PER_WORD,
+    Label,
+    Request,
+    Sample,
+    SetColumns,
 )
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
-from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._model.arrays import Floats, Ints
 from rrsets._model.instance import Instance
 
 # One call does about this much, and then returns to Python.
-_WORK_PER_CALL = 2**21
-_SETS_PER_CALL = 2**15
-_MEMBERS_PER_CALL = 2**18
+_WORK_PER_CALL, _SETS_PER_CALL, _MEMBERS_PER_CALL = 2**20, 2**13, 2**16
+_FIRST_NODES, _GROWTH = 2**12, 4
+_WORK_PER_ROOT = 2
 
-# What a set costs before its search begins, in the units of `Sample.work`.
-_WORK_PER_SET = 4
-
-
-_LOWER, _UPPER, _AWARE = map(int, (Label.LOWER, Label.UPPER, Label.AWARE))
+_GAINS, _TIED = int(Label.SAVES | Label.HARMS), int(Label.TIED)
 
 
-class _Request(NamedTuple):
-    out_edges: Edges
-    in_edges: Edges
-    candidates: Flags
-    acceptance: Chances
-    rules: Rules  # with no campaign
-    thinning: Thinning
-    aware_only: bool
+class Allowance(NamedTuple):
+    """A sample ends with the trial that uses either of these up."""
+
+    memory: float
+    work: float
+
+    def less(self, memory: int, work: int) -> "Allowance":
+        return Allowance(float(self.memory - memory), float(self.work - work))
+
+    @property
+    def is_spent(self) -> bool:
+        return min(self) <= 0
+
+
+class _Job(NamedTuple):
+    plans: Plans
+    lengths: Floats
+    labels: int
+    gain_every: int
+    first_trial: int
     keys: Ints
-    offsets: Floats
+    roots: Roots
 
 
-class _Detours(NamedTuple):
-    """What only path sets need. It is None otherwise, and Numba then compiles none of them."""
-
-    steering: Steering
-    campaign_in_edges: Edges
-    paths: Paths
-
-
-class _Part(NamedTuple):
-    """The worlds to draw now. With a guide they are one word."""
-
-    first: int
-    end: int
-    is_guided: bool
-    guided: Masks  # under the guide's seeds, or all zeros
-
-
-class _Scratch(NamedTuple):
-    spread: Spread
-    n_reached: Ints  # one number
-    roots: Ints  # those drawn in this world
-    weights: Floats
-    search: Search
-    labels: Ints  # by user
+@dataclass
+class _Scratch:
+    ball: Ball
     sets: SetColumns
 
+    @classmethod
+    def of(cls, instance: Instance) -> "_Scratch":
+        n_starters = len(starters_of(instance).users)
+        ball = empty_ball(marks_of(instance), n_starters, _FIRST_NODES, _FIRST_NODES)
+        return cls(ball, _room_for_sets(ball))
 
-class _Cursor(NamedTuple):
-    next_world: int
-    n_roots: int  # of the world before it
-    next_root: int
+    def grow(self, workspace: Workspace) -> None:
+        graph, ball = workspace.instance.graph, self.ball
+        n_links = min(_GROWTH * len(ball.links), graph.n_edges)
+        n_nodes = min(n_links, graph.n_users) if n_links < graph.n_edges else graph.n_users
+        wanted = (n_nodes - len(ball.nodes)) * BYTES_PER_NODE
+        wanted += (n_links - len(ball.links)) * BYTES_PER_LINK
+        most = graph.n_users * BYTES_PER_NODE + graph.n_edges * BYTES_PER_LINK
+        while wanted > 0:
+            wanted -= workspace.claim(wanted, most)
+        self.ball = empty_ball(ball.marks, len(ball.starts), n_nodes, n_links)
+        self.sets = _room_for_sets(self.ball)
+
+
+def _room_for_sets(ball: Ball) -> SetColumns:
+    return SetColumns.empty(_SETS_PER_CALL, _MEMBERS_PER_CALL + len(ball.nodes) + MOST_CORE_WORDS)
 
 
 def draw_sample(
-    workspace: Workspace,
-    worlds: Worlds,
-    thinning: Thinning,
-    memory: int,
-    *,
-    aware_only: bool = False,
-    guide: Seeds = (),
-    lengths: Floats | None = None,
+    workspace: Workspace, worlds: Worlds, request: Request, allowance: Allowance
 ) -> Sample:
-    """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes.
-
-    The priority-aware sets are drawn to be tight for the seeds in `guide`. So are path sets, whose
-    paths also keep away from users by their `lengths`.
-    """
-    instance, scratch = workspace.instance, workspace.kept(_empty_scratch)
-    detours = _detours(workspace, guide, lengths) if instance.has_detours else None
-    request = _Request(
-        out_edges=layout_of(instance).outward(),
-        in_edges=layout_of(instance).inward(),
-        candidates=np.require(instance.candidates, bool, ["C", "W"]),
-        acceptance=workspace.kept(acceptance_of),
-        rules=rules_of(instance, Campaign(), rumour_only=True),
-        thinning=thinning,
-        aware_only=aware_only or instance.has_detours,
-        keys=worlds.keys(),
-        offsets=worlds.offsets(),
-    )
-    unguided = [(worlds, workspace.kept(empty_masks))]
-    words = masks_by_word(workspace, worlds, guide, holders=True) if guide else unguided
-    per_world, cursor = WorldColumns.zeros(worlds.count), _Cursor(0, 0, 0)
-    pieces, used, finished = [], 0, 0
-    for word, masks in words:
-        part = _Part(finished, finished + word.count, bool(guide), masks)
-        while finished < part.end and used <= max(memory, 0):
-            *place, n_sets, n_members = _draw_sets(
-                request, detours, part, cursor, scratch, per_world
-            )
-            workspace.check_cancelled()
-            pieces.append(scratch.sets.head(n_sets, n_members, copy=True))
-            cursor, used = _Cursor(*place), used + pieces[-1].memory()
-            finished = cursor.next_world - (cursor.next_root < cursor.n_roots)
-        if used > memory:
-            break
-    return Sample(worlds, per_world, SetColumns.joined(pieces)).head(finished).within(memory)
+    """The sets of `worlds`, or of the first ones if the allowance runs out."""
+    instance, scratch = workspace.instance, workspace.kept(_Scratch.of)
+    ground, scale, batches = find_roots(workspace, worlds, request.stride)
+    plans, tags = plans_of(instance, request.campaigns), scratch.ball.marks["tag"]
+    lengths = np.require([] if request.lengths is None else request.lengths, float, ["C", "W"])
+    job = partial(_Job, plans, lengths, int(request.labels), request.gain_every)
+    detours = instance.has_detours or None
+    pieces, left = [], allowance.less(0, 0)
+    count = work = finding_work = 0
+    tags[plans.seeds] |= np.arange(1, len(plans.seeds) + 1) << SEED_SHIFT
+    try:
+        for batch in batches:
+            own = job(batch.worlds.first, batch.keys, batch.roots)
+            done, finding_work = 0, finding_work + batch.work
+            while done < len(batch.roots.users) and not _ends(batch, done, left):
+                ball, sets = scratch.ball, scratch.sets
+                done, cost, *sizes = _read(ground, own, detours, left, done, ball, sets)
+                workspace.check_cancelled()
+                pieces.append(sets.copy_head(*sizes))
+                left, work = left.less(pieces[-1].memory(), cost), work + cost
+                if ball.state[0]["is_full"]:
+                    scratch.grow(workspace)
+            is_cut = done < len(batch.roots.users)
+            count += int(batch.roots.trials[done]) if is_cut else batch.worlds.count
+            left = left.less(0, batch.work)
+            if left.is_spent:
+                break
+    finally:
+        tags[plans.seeds] &= (1 << SEED_SHIFT) - 1
+    sets = SetColumns.joined(pieces or [SetColumns.empty(0, 0)])
+    return Sample(worlds.part(0, count), scale, sets, work + finding_work, finding_work)
 
 
-def _detours(workspace: Workspace, guide: Seeds, lengths: Floats | None) -> _Detours:
-    instance = workspace.instance
-    layout, strength = layout_of(instance), campaign_strength(instance)
-    steering = Steering(
-        guide=Campaign(guide).starts_on(instance),
-        lengths=np.empty(0) if lengths is None else np.require(lengths, float, ["C", "W"]),
-        campaign_edges=layout.outward(strength),
-    )
-    return _Detours(steering, layout.inward(strength), workspace.kept(empty_paths))
-
-
-def _empty_scratch(instance: Instance) -> _Scratch:
-    n_users = instance.graph.n_users
-    return _Scratch(
-        spread=empty_spread(n_users),
-        n_reached=np.zeros(1, np.int64),
-        roots=np.empty(n_users + 1, np.uint32),
-        weights=np.empty(n_users, np.float64),
-        search=empty_search(n_users),
-        labels=np.zeros(n_users, np.uint8),
-        sets=SetColumns.empty(_SETS_PER_CALL, _MEMBERS_PER_CALL + n_users),
-    )
+def _ends(batch: Batch, done: int, left: Allowance) -> bool:
+    trials = batch.roots.trials
+    return bool(left.is_spent and done > 0 and trials[done] != trials[done - 1])
 
 
 @kernel
-def _draw_sets(
-    request: _Request,
-    detours: _Detours | None,
-    part: _Part,
-    cursor: _Cursor,
-    scratch: _Scratch,
-    per_world: WorldColumns,
+def _read(
+    ground: Ground,
+    job: _Job,
+    detours: bool | None,
+    left: Allowance,
+    place: int,
+    ball: Ball,
+    sets: SetColumns,
 ) -> tuple[int, int, int, int, int]:
-    """Carry on from the cursor. Returns it, and how many sets and members were written."""
-    next_world, n_roots, next_root = cursor
-    spread, sets = scratch.spread, scratch.sets
-    n_sets = n_members = work = 0
-    while work < _WORK_PER_CALL and n_sets < _SETS_PER_CALL and n_members < _MEMBERS_PER_CALL:
-        if next_root < n_roots:
-            world, root = next_world - 1, scratch.roots[next_root]
-            scene = _scene(request, part, world, spread)
-            if detours is None:
-                n_found, cost = _search(request, scene, root, scratch)
-            else:
-                n_found, cost = _search_path_set(request, detours, scene, root, scratch)
-            end = _store(request, scene.key, n_found, scratch, n_members)
-            if end > n_members:
-                sets.roots[n_sets], sets.steps[n_sets] = root, spread.steps[root]
-                sets.misinformed[n_sets] = spread.cascades[root] < request.rules.n_misinformation
-                sets.weights[n_sets] = scratch.weights[next_root]
-                sets.sizes[n_sets] = end - n_members
-                per_world.sets[world] += 1
-                per_world.members[world] += end - n_members
-                n_sets, n_members = n_sets + 1, end
-            per_world.reverse_work[world] += cost
-            next_root += 1
-        elif next_world < part.end:
-            clear_spread(spread, scratch.n_reached[0])
-            edges, rules, key = request.out_edges, request.rules, request.keys[next_world]
-            scratch.n_reached[0], cost = spread_world(edges, edges, rules, key, spread)
-            n_roots = _draw_roots(request, part, next_world, scratch, per_world)
-            if detours is not None:  # noqa: SIM102 (Numba drops only a plain test for None.)
-                if n_roots:
-                    reached = head_of(spread, scratch.n_reached[0])
-                    cost += find_paths(edges, rules, key, reached, detours.steering, detours.paths)
-            cost += 1  # A world costs something even if nobody starts.
-            per_world.roots[next_world], per_world.forward_work[next_world] = n_roots, cost
-            next_world, next_root = next_world + 1, 0
-        else:
+    """Go on from the root at `place`. If `detours` is None, Numba compiles nothing of path sets.
+
+    Returns the next place, the work done, and how many sets, members and words were written.
+    """
+    at, roots, ranks = ball.state[0], job.roots, job.plans.ranks[0]
+    work = n_sets = n_members = n_words = 0
+    while place < len(roots.users) and work < _WORK_PER_CALL and n_sets < _SETS_PER_CALL:
+        memory = BYTES_PER_SET * n_sets + BYTES_PER_MEMBER * n_members + BYTES_PER_WORD * n_words
+        is_spent = memory >= left.memory or work >= left.work
+        is_between_trials = place > 0 and roots.trials[place] != roots.trials[place - 1]
+        if (is_spent and is_between_trials) or max(n_members, n_words) >= _MEMBERS_PER_CALL:
             break
-        work += cost
-    return next_world, n_roots, next_root, n_sets, n_members
+        key, trial = job.keys[roots.trials[place]], job.first_trial + roots.trials[place]
+        look_ahead(ground, ball, roots.users, place)
+        if grow_to_rumour(ground, ball, key, roots.users[place]):
+            outcomes, last_word = outcomes_of(ground, job.plans, ball, key), n_words
+            if job.labels & _GAINS and trial % job.gain_every == 0:
+                label_gains(ground, job.plans, ball, key, outcomes)
+            if job.labels & ~_GAINS:
+                if detours is None:
+                    label_levels(ground, ranks, job.lengths, ball)
+                    if job.labels & _TIED:
+                        last_word = write_core(ground, ranks, ball, sets.cores, n_words)
+                else:
+                    label_path_set(ground, job.plans, job.lengths, ball, key)
+            if not at.is_full:
+                last, last_word = _store(ground, job.labels, ball, key, sets, n_members, last_word)
+                sets.trials[n_sets], sets.roots[n_sets] = trial, roots.users[place]
+                sets.weights[n_sets], sets.outcomes[n_sets] = roots.weights[place], outcomes
+                sets.sizes[n_sets], sets.core_sizes[n_sets] = last - n_members, last_word - n_words
+                n_sets, n_members, n_words = n_sets + 1, last, last_word
+        clear(ball)
+        if at.is_full:  # The root is tried again in a larger ball.
+            break
+        place, work = place + 1, work + at.work + _WORK_PER_ROOT
+    return place, work, n_sets, n_members, n_words
 
 
 @helper
-def _scene(request: _Request, part: _Part, world: int, spread: Spread) -> Scene:
-    bit = np.uint64(1) << np.uint64((world - part.first) % WORD)
-    return Scene(request.keys[world], spread, part.guided, bit)
-
-
-@helper
-def _draw_roots(
-    request: _Request, part: _Part, world: int, scratch: _Scratch, per_world: WorldColumns
-) -> int:
-    """Draw among the users whom a seed might save or doom, and record the world's totals."""
-    rules, spread = request.rules, scratch.spread
-    rumours, n_roots = misinformation_bits(rules), 0
-    before = worst = best = eligible = saved = 0.0
-    scene = _scene(request, part, world, spread)
-    for user in spread.order[: scratch.n_reached[0]]:
-        value, contenders = value_of(rules, user), spread.contenders[user]
-        misinformed = spread.cascades[user] < rules.n_misinformation
-        at_risk = contenders & rumours != 0
-        before += value * misinformed
-        worst += value * at_risk
-        best += value * (contenders & ~rumours == 0)
-        is_root = misinformed if request.aware_only else at_risk
-        # One who is taken as the campaign starts can be saved only by being seeded.
-        is_root &= (value > 0) & (
-            spread.steps[user] + request.candidates[user] > rules.starts.delay
-        )
-        eligible += value * is_root
-        if part.is_guided:
-            saved -= value * (is_root & _is_saved(rules, scene, user))
-        scratch.roots[n_roots] = user
-        n_roots += is_root
-    per_world.before[world], per_world.worst[world], per_world.best[world] = before, worst, best
-    per_world.eligible[world], per_world.unthinned[world] = eligible, n_roots
-    roots, offset = scratch.roots[:n_roots], request.offsets[world]
-    n_drawn = thin_roots(rules, request.thinning, eligible, offset, roots, scratch.weights)
-    if part.is_guided:
-        # The guide's saving is exact, but for the roots, who count as those drawn from them do.
-        for place in range(n_drawn):
-            saved += scratch.weights[place] * _is_saved(rules, scene, roots[place])
-        per_world.guide_saved[world] = saved + (before - part.guided.totals[world - part.first])
-    return n_drawn
-
-
-@helper
-def _is_saved(rules: Rules, scene: Scene, user: int) -> bool:
-    misinformed = scene.spread.cascades[user] < rules.n_misinformation
-    return bool(misinformed & (scene.guided.misinformed[user] & scene.bit == 0))
-
-
-@helper
-def _search(request: _Request, scene: Scene, root: int, scratch: _Scratch) -> tuple[int, int]:
-    """Find and label the members of the root's set. Returns how many, and the work done."""
-    rules, spread, search = request.rules, scratch.spread, scratch.search
-    work, n_found, delay = _WORK_PER_SET, as_int64(0), rules.starts.delay
-    if spread.cascades[root] < rules.n_misinformation:
-        n_found, cost = search_aware(request.in_edges, rules, scene, root, search)
-        work += cost
-        _label_aware(rules, n_found, scratch)
-    if not request.aware_only:
-        n_found, cost = search_backward(
-            request.in_edges, scene.key, root, spread.steps[root], delay, search
-        )
-        work += cost
-        upper = _UPPER * (spread.contenders[root] & ~misinformation_bits(rules) == 0)
-        for place in range(n_found):
-            scratch.labels[search.found[place]] |= upper | _LOWER * (search.slacks[place] > delay)
-    return n_found, work
-
-
-@helper
-def _search_path_set(
-    request: _Request, detours: _Detours, scene: Scene, root: int, scratch: _Scratch
+def _store(
+    ground: Ground, labels: int, ball: Ball, key: int, sets: SetColumns, size: int, n_words: int
 ) -> tuple[int, int]:
-    rules, search = request.rules, scratch.search
-    n_anchors = anchor_path(rules, detours.paths, root, search)
-    if n_anchors == 0:
-        n_anchors = anchor_chain(request.in_edges, rules, scene, root, search)
-    n_found, work = search_from_anchors(detours.campaign_in_edges, rules, scene, n_anchors, search)
-    _label_aware(rules, n_found, scratch)
-    return n_found, work + _WORK_PER_SET
-
-
-@helper
-def _label_aware(rules: Rules, n_found: int, scratch: _Scratch) -> None:
-    """Label those of the users found who would win their own start."""
-    spread, new, delay = scratch.spread, new_campaign(rules.starts), rules.starts.delay
-    for user in scratch.search.found[:n_found]:
-        starts = takes(rules.ranks, user, delay, new, spread.steps[user], spread.cascades[user])
-        scratch.labels[user] = _AWARE * starts
-
-
-@helper
-def _store(request: _Request, key: int, n_found: int, scratch: _Scratch, size: int) -> int:
-    """Write the willing candidates after the first `size` members. Returns the new size."""
-    sets = scratch.sets
-    for user in scratch.search.found[:n_found]:
-        label, scratch.labels[user] = scratch.labels[user], 0
-        sets.members[size], sets.labels[size] = user, label
-        is_willing = request.candidates[user] & does_start(request.acceptance, user, key)
-        size += is_willing & ((label != 0) | (not request.aware_only))
-    return size
+    """Append the members, and their entries to the core. Returns where each ends."""
+    for node in ball.nodes[: ball.state[0].n_nodes]:
+        label = node.label & labels
+        if label and not (
+            ball.marks[node.user].tag & CANDIDATE and does_start(ground.acceptance, node.user, key)
+        ):
+            label &= _GAINS
+        sets.members[size], sets.labels[size] = node.user, label
+        size += label != 0
+        if label & _TIED:
+            sets.cores[n_words], n_words = node.entries, n_words + 1
+    return size, n_words

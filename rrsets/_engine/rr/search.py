@@ -1,7 +1,4 @@
-"""The backward search that RR sets are drawn with.
-
-It walks the live in-edges of one world, and spends a unit of *slack* on each.
-"""
+"""A plain breadth-first search of one world, which spends a unit of *slack* on each live edge."""
 
 from typing import NamedTuple
 
@@ -14,43 +11,35 @@ from rrsets._model.arrays import Flags, Ints
 
 
 class Search(NamedTuple):
-    found: Ints  # by falling slack, with room for each user twice
+    found: Ints  # in the order found
     slacks: Ints
     seen: Flags  # by user, and all false between searches
 
 
 def empty_search(n_users: int) -> Search:
-    lists = (np.empty(2 * n_users + 1, kind) for kind in ("u4", "i4"))
+    lists = (np.empty(n_users + 1, kind) for kind in ("u4", "i4"))
     return Search._make([*lists, np.zeros(n_users, bool)])
 
 
 @helper
-def search_backward(
-    edges: Edges, key: int, root: int, slack: int, delay: int, search: Search
-) -> tuple[int, int]:
-    """List whoever is left with a slack of `delay` or more. Returns how many, and the work done."""
-    head, size, work = as_int64(0), begin(search, root, slack), 0
-    while head < size and search.slacks[head] > delay:
+def search_from(edges: Edges, key: int, root: int, search: Search) -> tuple[int, int]:
+    """List whoever is joined to `root`. Returns how many, and the work done."""
+    head, size, work = as_int64(0), add_user(search, root, len(search.seen), as_int64(0)), 0
+    while head < size:
         work += n_chunks_of(edges, search.found[head])
-        head, size = head + 1, add_sources(edges, key, search, head, size)
+        head, size = head + 1, add_neighbours(edges, key, search, head, size)
     finish(search, size)
     return size, work + size
 
 
 @helper
-def begin(search: Search, root: int, slack: int) -> int:
-    search.found[0], search.slacks[0], search.seen[root] = root, slack, True
-    return as_int64(1)
-
-
-@helper
-def add_sources(edges: Edges, key: int, search: Search, place: int, size: int) -> int:
-    """Add the live in-neighbours of the user at `place`. Returns the new size."""
+def add_neighbours(edges: Edges, key: int, search: Search, place: int, size: int) -> int:
+    """Add the live neighbours of the user at `place`. Returns the new size."""
     look_ahead(edges, search.found, place, size)
     walk, slack = walk_from(edges, search.found[place], key), search.slacks[place] - 1
     while walk.live:
-        source, walk = next_neighbour(edges, walk)
-        size = add_user(search, source, slack, size)
+        user, walk = next_neighbour(edges, walk)
+        size = add_user(search, user, slack, size)
     return size
 
 

@@ -31,7 +31,6 @@ class Shortlist:
     has_whole_weights: bool
     most_left_out: float  # the most weight that the sets of any other user hold, for its cost
     total: float  # the weight of all sets, those of the other users too
-    largest_in_a_world: float  # the most that those of any user hold in any one world
 
     def flags_of(self, seeds: Seeds) -> Flags:
         return np.isin(self.users, seeds)
@@ -57,7 +56,6 @@ class Shortlist:
 class _Sets(NamedTuple):
     rows: Rows
     weights: Floats
-    set_starts: Ints  # by world
 
 
 class _Totals(NamedTuple):
@@ -65,7 +63,6 @@ class _Totals(NamedTuple):
 
     everywhere: Floats
     uncovered: Floats  # among the sets that hold no seed
-    in_world: Floats  # all zeros between worlds
 
 
 class _Merged(NamedTuple):
@@ -82,11 +79,11 @@ def shortlist_of(
     """That of the priority-aware sets. It lists `seeds`, a good cover of them, and `also`."""
     from scipy.sparse import csr_array
 
-    sets = _Sets(sample.rows, sample.sets.weights, sample.set_starts)
-    is_seed, totals = np.zeros(n_users, bool), _Totals(*np.zeros((3, n_users)))
+    sets = _Sets(sample.rows, sample.sets.weights)
+    is_seed, totals = np.zeros(n_users, bool), _Totals(*np.zeros((2, n_users)))
     is_seed[list(seeds)] = True
-    world_spans = spans_of(sets.rows.starts[sets.set_starts])
-    largest = max(_add_totals(sets, span, is_seed, totals) for span in world_spans)
+    for span in spans_of(sets.rows.starts):
+        _add_totals(sets, span, is_seed, totals)
     rates = totals.everywhere / budget.costs_of(np.arange(n_users))
     listed = is_seed | (rates > _CUTOFF * max(budget.scores(totals.uncovered, ()).max(), 0))
     if budget.costs is not None and np.count_nonzero(rates) <= _FEW_USERS:
@@ -115,28 +112,21 @@ def shortlist_of(
         has_whole_weights=bool((sets.weights % 1 == 0).all()),
         most_left_out=float(rates[~listed].max(initial=0)),
         total=float(sets.weights.sum()),
-        largest_in_a_world=largest,
     )
 
 
 @kernel
-def _add_totals(sets: _Sets, worlds: Span, is_seed: Flags, totals: _Totals) -> float:
-    """Returns the largest total of one user in one world."""
-    (starts, members, labels), largest = sets.rows, 0.0
-    for world in range(*worlds):
-        for number in entries_of_row(sets.set_starts, world):
-            weight, covered = sets.weights[number], False
+def _add_totals(sets: _Sets, span: Span, is_seed: Flags, totals: _Totals) -> None:
+    starts, members, labels = sets.rows
+    for number in range(*span):
+        weight, covered = sets.weights[number], False
+        for entry in entries_of_row(starts, number):
+            is_aware = labels[entry] & _AWARE != 0
+            totals.everywhere[members[entry]] += weight * is_aware
+            covered |= is_seed[members[entry]] & is_aware
+        if not covered:
             for entry in entries_of_row(starts, number):
-                is_aware = labels[entry] & _AWARE != 0
-                totals.in_world[members[entry]] += weight * is_aware
-                covered |= is_seed[members[entry]] & is_aware
-            if not covered:
-                for entry in entries_of_row(starts, number):
-                    totals.uncovered[members[entry]] += weight * (labels[entry] & _AWARE != 0)
-        for user in members[starts[sets.set_starts[world]] : starts[sets.set_starts[world + 1]]]:
-            totals.everywhere[user] += totals.in_world[user]
-            largest, totals.in_world[user] = max(largest, totals.in_world[user]), 0.0
-    return largest
+                totals.uncovered[members[entry]] += weight * (labels[entry] & _AWARE != 0)
 
 
 @kernel

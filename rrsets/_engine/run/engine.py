@@ -3,6 +3,7 @@
 Results are kept for each world, so they don't depend on how the worlds were cut.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, Self
@@ -12,10 +13,8 @@ import numpy as np
 
 from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.rr.from_sets import misinformed_from_sets
-from rrsets._engine.rr.replay import replay_roots, roots_of, simulate_roots
-from rrsets._engine.rr.sample import Sample, Thinning
-from rrsets._engine.rr.sampler import draw_sample
+from rrsets._engine.rr.sample import Request, Sample
+from rrsets._engine.rr.sampler import Allowance, draw_sample
 from rrsets._engine.run.executors import ClusterExecutor, Executor, ThreadExecutor
 from rrsets._engine.run.machine import recent
 from rrsets._engine.run.memory import share_memory
@@ -32,15 +31,17 @@ from rrsets._engine.simulate.incremental import Moves, misinformed_after_moves
 from rrsets._engine.simulate.limits import Limits, limits_of
 from rrsets._engine.workspace import Result, Task
 from rrsets._freeing import release_freed_memory
-from rrsets._model.arrays import Amounts, Flags, Floats, Ints, Seeds
+from rrsets._model.arrays import Amounts, Floats, Seeds
 from rrsets._model.errors import whole_number
 from rrsets._model.instance import Instance
 from rrsets._progress import progress
 
-_MOST_WORLDS_IN_BLOCK, _MOST_BYTES_IN_BLOCK = 2**15, 2**27
+_MOST_WORLDS_IN_BLOCK = 2**15
 # Each worker gets many blocks, so that none waits long for the last.
-_BLOCKS_PER_WORKER, _SAMPLES_PER_WORKER = 16, 4
-_LEAST_WORK_IN_TASK = 20_000
+_BLOCKS_PER_WORKER, _SAMPLES_PER_WORKER = 16, 2
+# A sample ends with the block that spends its allowance, so its blocks are the same on any workers.
+_BLOCKS_IN_SAMPLE, _LEAST_WORK_IN_BLOCK, _MOST_WORK_IN_BLOCK = 32, 2**16, 2**24
+_SPARE_ALLOWANCE = 4
 # Sums of floats depend on their order, so a history's blocks have one size on any workers.
 _WORLDS_IN_HISTORY_BLOCK = 16 * WORD
 _WORLDS_IN_MOVES_BLOCK = 4 * WORD
@@ -121,24 +122,12 @@ class Engine:
         tasks = [partial(dominator_trees, worlds=block, blocked=blocked) for block in blocks]
         return Forest(self.instance.graph.n_users, self.map("Building trees", tasks))
 
-    def misinformed(
-        self, worlds: Worlds, campaigns: Sequence[Campaign], *, from_sets: Thinning | None = None
-    ) -> Misinformed:
-        """A row for each campaign. `from_sets` estimates them from RR sets that are so thinned."""
-        if from_sets is None:
-            campaigns = [campaign.plainest_on(self.instance) for campaign in campaigns]
+    def misinformed(self, worlds: Worlds, campaigns: Sequence[Campaign]) -> Misinformed:
+        """A row for each campaign."""
+        campaigns = [campaign.plainest_on(self.instance) for campaign in campaigns]
         distinct = list(dict.fromkeys(campaigns))
-        if from_sets is None:
-            blocks = self._blocks(worlds, among=len(distinct))
-            tasks = [
-                partial(count_misinformed, worlds=b, campaign=c) for c in distinct for b in blocks
-            ]
-        else:
-            memory = min(self.sample_memory // 64, _MOST_BYTES_IN_BLOCK)
-            job = partial(
-                misinformed_from_sets, campaigns=distinct, thinning=from_sets, memory=memory
-            )
-            tasks = [partial(job, worlds=block) for block in self._blocks(worlds)]
+        blocks = self._blocks(worlds, among=len(distinct))
+        tasks = [partial(count_misinformed, worlds=b, campaign=c) for c in distinct for b in blocks]
         parts, works = zip(*self.map("Simulating", tasks), strict=True)
         rows = np.concatenate(parts, axis=-1).reshape(len(distinct), worlds.count)
         return Misinformed(rows[[distinct.index(campaign) for campaign in campaigns]], sum(works))
@@ -157,90 +146,42 @@ class Engine:
             tasks.append(partial(job, worlds=block, moves=own))
         return np.concatenate(list(self.map("Scoring", tasks)), axis=1)
 
-    def misinformed_roots(
-        self, sample: Sample, sets: Ints, seeds: Seeds, simulation_work: float
-    ) -> Flags:
-        """Whether the roots of `sets` are misinformed, where no seed reaches them early.
-
-        It takes the cheaper of the two ways. `simulation_work` is that of simulating one world.
-        """
-        if not len(sets):
-            return np.zeros(0, dtype=bool)
-        share = sample.sets.sizes[sets].sum() / len(sample.sets.members)
-        replay_work = share * sample.per_world.reverse_work.sum()
-        tasks: list[Task[Flags]] = []
-        if replay_work < simulation_work * sample.worlds.count:
-            n_tasks = min(1 + int(replay_work) // _LEAST_WORK_IN_TASK, 2 * self._executor.width)
-            for part in np.array_split(sets, n_tasks):
-                tasks.append(partial(replay_roots, seeds=seeds, roots=roots_of(sample, part)))
-        else:
-            root_starts = np.searchsorted(sets, sample.set_starts)
-            for block in self._blocks(sample.worlds, per_worker=1):
-                starts = root_starts[block.first - sample.worlds.first :][: block.count + 1]
-                roots = sample.sets.roots[sets[starts[0] : starts[-1]]]
-                job = partial(simulate_roots, worlds=block, seeds=seeds)
-                tasks.append(partial(job, root_starts=starts - starts[0], roots=roots))
-        return np.concatenate(list(self._executor.map(tasks)))
-
     def sample(
-        self, worlds: Worlds, thinning: Thinning, memory: int, start: Sample | None = None
-    ) -> Sample:
-        """The RR sets of `worlds`, or of as many of the first ones as fit in `memory` bytes.
-
-        `start` has those of the first worlds, if they are drawn already.
-        """
-        if start is None:
-            return self.start_sample(worlds, thinning, memory)()
-        rest = worlds.part(start.worlds.count, worlds.count)
-        return Sample.joined(
-            [start, self.start_sample(rest, thinning, memory - start.memory, like=start)()]
-        )
-
-    def start_sample(
         self,
         worlds: Worlds,
-        thinning: Thinning,
-        memory: int,
-        *,
-        like: Sample | None = None,
-        aware_only: bool = False,
-        guide: Seeds = (),
-        lengths: Floats | None = None,
-    ) -> Callable[[], Sample]:
-        """Start on a sample, and return a function that waits for it.
+        request: Request,
+        allowance: Allowance,
+        work_per_world: float = 0.0,
+        earlier: Sample | None = None,
+    ) -> Sample:
+        """The RR sets of `worlds`, after those of an `earlier` sample of the worlds before them.
 
-        The worlds of the sample `like` take about as much memory. See `draw_sample` for the rest.
+        It ends early if the allowance runs out, or a block's share of it.
         """
-        at_once = _SAMPLES_PER_WORKER * self._executor.width
-        size = -(-worlds.count // at_once)
-        if like is not None:
-            # Small blocks, so that those under way when the memory runs out take little of it.
-            size = min(size, memory * like.worlds.count // like.memory // (4 * at_once) + 1)
-        size = WORD * -(-size // WORD) if guide else size  # The guide is simulated in words.
-        if like is not None:  # Where a block can't be that small, fewer are under way.
-            at_once = min(at_once, max(memory * like.worlds.count // like.memory // size, 1))
-        blocks = worlds.blocks(min(size, _MOST_WORLDS_IN_BLOCK))
-        job = partial(draw_sample, thinning=thinning, memory=memory, aware_only=aware_only)
-        job = partial(job, guide=guide, lengths=lengths)
-        results = self.map("Sampling", [partial(job, worlds=block) for block in blocks], at_once)
+        work = work_per_world * worlds.count
+        n_blocks = max(
+            min(work / _LEAST_WORK_IN_BLOCK, _BLOCKS_IN_SAMPLE), work / _MOST_WORK_IN_BLOCK
+        )
+        blocks = worlds.blocks(math.ceil(worlds.count / max(n_blocks, 1)))
+        share = min(_SPARE_ALLOWANCE / len(blocks), 1.0)
+        job = partial(draw_sample, request=request)
+        job = partial(job, allowance=Allowance._make(share * whole for whole in allowance))
+        tasks, parts = (
+            [partial(job, worlds=block) for block in blocks],
+            [earlier] if earlier else [],
+        )
+        results = self.map("Sampling", tasks, _SAMPLES_PER_WORKER * self._executor.width)
+        for block, part in zip(blocks, results, strict=False):
+            parts.append(part)
+            allowance = allowance.less(part.memory, part.work)
+            if allowance.is_spent or part.worlds.count < block.count:
+                break
+        sample = Sample.joined(parts)
+        parts.clear()
+        self._release()
+        return sample
 
-        def wait() -> Sample:
-            parts, left = [], memory
-            for block, part in zip(blocks, results, strict=False):
-                parts.append(part.within(left))
-                left -= parts[-1].memory
-                if parts[-1].worlds.count < block.count:
-                    break
-            sample = Sample.joined(parts)
-            parts.clear()
-            self._release()
-            return sample
-
-        return wait
-
-    def _blocks(
-        self, worlds: Worlds, among: int = 1, per_worker: int = _BLOCKS_PER_WORKER
-    ) -> list[Worlds]:
+    def _blocks(self, worlds: Worlds, among: int = 1) -> list[Worlds]:
         """Cut between words, finely enough that `among` such runs fill the workers."""
-        wanted = -(-per_worker * self._executor.width // among)
+        wanted = -(-_BLOCKS_PER_WORKER * self._executor.width // among)
         return worlds.blocks(min(WORD * -(-worlds.count // (WORD * wanted)), _MOST_WORLDS_IN_BLOCK))

@@ -77,8 +77,9 @@ class Limits:
         width = saved.most - saved.least
         return self._range(-width if saved.least < 0 else 0.0, width)
 
-    def covered_range(self) -> Extremes:
-        return Extremes(0.0, self.most_saved, self.chances)
+    def excess_range(self, wanted: float) -> Extremes | None:
+        """The range of a saving less the goal `wanted`."""
+        return self._range(-self.most_misinformed - wanted, self.most_misinformed)
 
     def _range(self, least: float, most: float) -> Extremes | None:
         return None if self.certain else Extremes(least, most, self.chances)
@@ -151,6 +152,11 @@ def _starters(instance: Instance) -> _Starters:
 
 def _value(instance: Instance, users: Flags) -> float:
     return float(users.sum() if instance.values is None else instance.values[users].sum())
+
+
+def within_reach(edges: Edges, origins: Ints, closed: Flags, most_steps: int) -> Flags:
+    """Who is within `most_steps` of the users `origins`, past no closed user."""
+    return _reachable(edges, np.bincount(origins, minlength=len(closed)) > 0, closed, most_steps)[0]
 
 
 def _reachable(

@@ -1,6 +1,6 @@
 """The spread in one world: when each user is taken, by which cascade, and from whom.
 
-This is the slow, detailed sibling of `words.py`. RR sets and traces start from it.
+This is the slow, detailed sibling of `words.py`. Dominator trees and traces start from it.
 """
 
 from typing import NamedTuple
@@ -28,7 +28,6 @@ class Spread(NamedTuple):
     steps: Ints
     cascades: Ints
     parents: Ints
-    contenders: Ints  # a bit for each cascade with a shortest live path to the user
     order: Ints  # the users in the order that they were reached
 
 
@@ -38,12 +37,11 @@ class Offer(NamedTuple):
     step: int
     cascade: int
     parent: int
-    contenders: np.uint64
 
 
 def empty_spread(n_users: int) -> Spread:
     steps = np.full(n_users, NEVER, dtype=np.int32)
-    return Spread(steps, *(np.zeros(n_users, kind) for kind in ("u1", "i4", "u8", "u4")))
+    return Spread(steps, *(np.zeros(n_users, kind) for kind in ("u1", "i4", "u4")))
 
 
 def trace_world(instance: Instance, seeds: Seeds, world: Worlds) -> Spread:
@@ -90,7 +88,7 @@ def spread_world(
 def start_cascades(rules: Rules, key: int, step: int, spread: Spread, size: int) -> int:
     """Offer each cascade that starts at `step` to its seeds. Returns the new size."""
     for cascade in range(new_campaign(rules.starts) + 1):
-        offer = Offer(step, cascade, as_int64(NO_PARENT), contender_bit(rules, cascade))
+        offer = Offer(step, cascade, as_int64(NO_PARENT))
         for place in places_starting(rules.starts, cascade, step):
             if does_start(rules.starts.chances, place, key):
                 size = reach(rules, rules.starts.seeds[place], offer, spread, size)
@@ -100,7 +98,7 @@ def start_cascades(rules: Rules, key: int, step: int, spread: Spread, size: int)
 @helper
 def offer_from(spread: Spread, user: int) -> Offer:
     cascade = as_int64(spread.cascades[user])
-    return Offer(spread.steps[user] + 1, cascade, as_int64(user), spread.contenders[user])
+    return Offer(spread.steps[user] + 1, cascade, as_int64(user))
 
 
 @helper
@@ -108,20 +106,11 @@ def reach(rules: Rules, user: int, offer: Offer, spread: Spread, size: int) -> i
     """Make `user` an offer. Returns how many users have been reached now."""
     held_from = spread.steps[user]
     if held_from == NEVER:
-        spread.order[size], spread.contenders[user], size = user, offer.contenders, size + 1
-    elif held_from == offer.step:
-        spread.contenders[user] |= offer.contenders
+        spread.order[size], size = user, size + 1
     if takes(rules.ranks, user, offer.step, offer.cascade, held_from, spread.cascades[user]):
         spread.steps[user], spread.cascades[user] = offer.step, offer.cascade
         spread.parents[user] = offer.parent
     return size
-
-
-@helper
-def head_of(spread: Spread, n_reached: int) -> Spread:
-    """The same spread, with an `order` that holds only the users who were reached."""
-    steps, cascades, parents, contenders, order = spread
-    return Spread(steps, cascades, parents, contenders, order[:n_reached])
 
 
 @helper
@@ -131,23 +120,8 @@ def clear_spread(spread: Spread, n_reached: int) -> None:
 
 
 @helper
-def contender_bit(rules: Rules, cascade: int) -> np.uint64:
-    """A cascade's bit. Past 64 cascades those of one side share bits, which loosens the bounds."""
-    if new_campaign(rules.starts) >= 64:
-        cascade = cascade % 32 + (0 if cascade < rules.n_misinformation else 32)
-    return np.uint64(1) << np.uint64(cascade)
-
-
-@helper
-def misinformation_bits(rules: Rules) -> np.uint64:
-    count = 32 if new_campaign(rules.starts) >= 64 else rules.n_misinformation
-    return (np.uint64(1) << np.uint64(count)) - np.uint64(1)
-
-
-@helper
 def _has_rumour(rules: Rules, spread: Spread, users: Ints) -> bool:
-    """Whether misinformation contends for any of `users`, under whatever priorities."""
-    rumours, place = misinformation_bits(rules), 0
-    while place < len(users) and not spread.contenders[users[place]] & rumours:
+    place = 0
+    while place < len(users) and spread.cascades[users[place]] >= rules.n_misinformation:
         place += 1
     return place < len(users)

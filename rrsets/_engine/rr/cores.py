@@ -1,0 +1,177 @@
+"""Cores: what a sample keeps so that greedy on f can tell what any seeds truly do to a root.
+
+An early seed saves the root. Otherwise only the ties on the shortest paths from the starts matter.
+Under one order of priority, or on a single path, the priority-aware set settles them exactly. Any
+other core is stored as words:
+
+- The number of its nodes.
+- For each node, from the starts to the root, its user and first holder, and a bit for each parent.
+- For each TIED member, a bit for each node at which its campaign would enter the core.
+
+Of a core of more than 64 nodes only the number is stored. Its priority-aware set stands in for it,
+and may overstate what tied seeds save.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsets._engine.diffusion.ties import NEVER, outranks
+from rrsets._engine.rr.ball import Ball, Ground
+from rrsets._engine.rr.coverage import Coverage
+from rrsets._engine.rr.sample import Label
+from rrsets._engine.simd import WORD, as_int64, lowest_bit
+from rrsets._engine.sparse import Rows, entries_of_row, spans_of, starts_of
+from rrsets._jit import helper, kernel
+from rrsets._model.arrays import Flags, Floats, Ints, Seeds
+from rrsets._model.instance import Instance
+
+MOST_CORE_WORDS = 1 + 2 * WORD
+_LOWER, _AWARE, _TIED = map(int, (Label.LOWER, Label.AWARE, Label.TIED))
+_HOLDER_BITS, _HOLDER_MASK, _ONE = np.uint64(16), np.uint64(2**16 - 1), np.uint64(1)
+
+
+class Cores(NamedTuple):
+    starts: Ints
+    words: Ints
+    ranks: Ints
+    n_misinformation: int
+    holders: Ints  # scratch, by node
+
+
+@helper
+def write_core(ground: Ground, ranks: Ints, ball: Ball, words: Ints, first: int) -> int:
+    """Write the nodes and label the TIED ones, if the core is needed. Returns where it ends."""
+    at, nodes, size = ball.state[0], ball.nodes, 0
+    if len(ranks) == 1 or at.depth < ground.delay:
+        return first
+    for node in nodes[: at.n_nodes]:
+        size += node.base_step != NEVER
+    words[first], end, bit = size, first + 1, _ONE
+    if size == at.depth + 1 or size > WORD:
+        return first + as_int64(size > at.depth + 1)
+    for place in range(at.n_nodes - 1, -1, -1):
+        node, parents = nodes[place], np.uint64(0)
+        node.entries = 0
+        if node.base_step != NEVER:
+            for link in ball.links[node.first_in : node.last_in]:
+                parents |= nodes[link.source].entries
+            words[end] = np.uint64(node.user) << _HOLDER_BITS | np.uint64(node.base_holder)
+            words[end + 1], node.entries, bit, end = parents, bit, bit << _ONE, end + 2
+    for node in nodes[: at.n_nodes]:
+        node.label |= _TIED * (node.level + ground.delay == at.depth)
+        for link in ball.links[node.first_in : node.last_in]:
+            if nodes[link.source].base_step == NEVER:
+                nodes[link.source].entries |= node.entries
+    return end
+
+
+class Fates:
+    """What some seeds truly do to the roots of a sample, and what each other user would add."""
+
+    def __init__(self, coverage: Coverage, instance: Instance) -> None:
+        sets, self._coverage = coverage.sample.sets, coverage
+        ranks = np.require(instance.ranks, np.uint8, ["C", "W"])
+        starts, holders = starts_of(sets.core_sizes), np.empty(WORD, np.int64)
+        self._cores = Cores(starts, sets.cores, ranks, instance.n_misinformation, holders)
+        self._seeds: set[int] = set()
+        self._is_seed, self.gains = np.zeros(coverage.n_users, bool), np.zeros(coverage.n_users)
+        self.is_left, self.is_unsure = np.zeros(len(sets.roots), bool), sets.core_sizes == 1
+        # A seed with one of these labels saves the set's root whatever the others do.
+        self._sure_labels = np.where(sets.core_sizes > 1, _LOWER, _AWARE).astype(np.uint8)
+        self._n_sure = np.zeros(len(sets.roots), np.int32)
+        self.left = self._credit(np.arange(len(sets.roots)), 1.0)
+
+    def move_to(self, seeds: Seeds) -> None:
+        for user in sorted(self._seeds.symmetric_difference(seeds)):
+            sets, labels = self._coverage.entries_of(user)
+            is_sure = labels & self._sure_labels[sets] != 0
+            sure, change = sets[is_sure], -1 if self._is_seed[user] else 1
+            sets = sets[is_sure | (labels & _TIED != 0)]
+            self.left -= self._credit(sets[self._n_sure[sets] == 0], -1.0)
+            self._is_seed[user] ^= True
+            self._n_sure[sure] += change
+            self.is_left[sure] = False
+            self.left += self._credit(sets[self._n_sure[sets] == 0], 1.0)
+        self._seeds = set(seeds)
+
+    def _credit(self, chosen: Ints, sign: float) -> float:
+        sample, chosen, left = self._coverage.sample, chosen.astype(np.int64), 0.0
+        arrays = self._is_seed, sign, self.gains, self.is_left
+        for first, last in spans_of(starts_of(sample.sets.sizes[chosen])):
+            left += _credit(
+                sample.rows, sample.sets.weights, self._cores, chosen[first:last], *arrays
+            )
+        return left
+
+
+@kernel
+def _credit(
+    sets: Rows,
+    weights: Floats,
+    cores: Cores,
+    chosen: Ints,
+    is_seed: Flags,
+    sign: float,
+    totals: Floats,
+    is_left: Flags,
+) -> float:
+    """Add to each user's total what seeding it too would save of the chosen sets' roots.
+
+    No seed may save those surely. A root *is left* if the seeds leave it misinformed, and others
+    might not. Returns the weight of those.
+    """
+    left = 0.0
+    for number in chosen:
+        first, weight = cores.starts[number], sign * weights[number]
+        if cores.starts[number + 1] > first + 1:
+            now = _credit_core(sets, cores, number, is_seed, weight, totals)
+        else:
+            now = False
+            for member in entries_of_row(sets.starts, number):
+                is_aware = sets.data[member] & _AWARE != 0
+                totals[sets.columns[member]] += weight * is_aware
+                now |= is_aware
+        left, is_left[number] = left + weights[number] * now, now
+    return left
+
+
+@helper
+def _credit_core(
+    sets: Rows, cores: Cores, number: int, is_seed: Flags, weight: float, totals: Floats
+) -> bool:
+    """The members are listed by level, so the early ones come first and the TIED ones last."""
+    first, end = cores.starts[number], sets.starts[number + 1]
+    words = cores.words[first + 1 + 2 * as_int64(cores.words[first]) : cores.starts[number + 1]]
+    tied, entries = sets.columns[end - len(words) : end], np.uint64(0)
+    for place, user in enumerate(tied):
+        entries |= words[place] * np.uint64(is_seed[user])
+    (now, winnable), tried, gain = _spread(cores, first, entries), entries, 0.0
+    for user in sets.columns[sets.starts[number] : end - len(words)]:
+        totals[user] += weight * now
+    for place, user in enumerate(tied):
+        if not words[place] & winnable:
+            continue
+        if entries | words[place] != tried:
+            tried = entries | words[place]
+            gain = weight * (as_int64(now) - as_int64(_spread(cores, first, tried)[0]))
+        totals[user] += gain
+    return now
+
+
+@helper
+def _spread(cores: Cores, first: int, entries: np.uint64) -> tuple[bool, np.uint64]:
+    """Whether the root is misinformed, and the nodes that the campaign would win if it entered."""
+    new = cores.ranks.shape[1] - 1
+    holder, winnable = as_int64(new), np.uint64(0)
+    for place in range(as_int64(cores.words[first])):
+        node, parents = cores.words[first + 1 + 2 * place], cores.words[first + 2 + 2 * place]
+        user = as_int64(node >> _HOLDER_BITS)
+        holder = cores.holders[lowest_bit(parents)] if parents else as_int64(node & _HOLDER_MASK)
+        while parents := parents & (parents - _ONE):
+            if outranks(cores.ranks, user, cores.holders[lowest_bit(parents)], holder):
+                holder = cores.holders[lowest_bit(parents)]
+        bit = np.uint64(outranks(cores.ranks, user, new, holder)) << np.uint64(place)
+        holder, winnable = new if entries & bit else holder, winnable | bit & ~entries
+        cores.holders[place] = holder
+    return bool(holder < cores.n_misinformation), winnable
