@@ -155,7 +155,8 @@ def _likelihoods(drawn: Ints, due: Floats) -> tuple[Floats, Floats]:
 
 
 def quantiles(times: Floats) -> Floats:
-    return np.asarray(np.quantile(times if len(times) else [0.0], _LEVELS))
+    """Sorting first is faster than letting NumPy select so many."""
+    return np.asarray(np.quantile(np.sort(times) if len(times) else [0.0], _LEVELS))
 
 
 def share_by(times: Floats, quantiles: Floats) -> Floats:

@@ -96,7 +96,8 @@ class Forecaster(NamedTuple):
         centre, misses = alike[:, :3].mean(axis=0), alike[:, 3] - alike[:, 0]
         known = alike[:, :3] - centre
         slopes = np.linalg.solve(known.T @ known + np.eye(3), known.T @ misses)
-        errors = np.quantile(misses - known @ slopes, [0.05, 0.5, 0.95])
+        # With Weibull's positions, a new error has a chance of 90% to fall between the outer two.
+        errors = np.quantile(misses - known @ slopes, [0.05, 0.5, 0.95], method="weibull")
         low, median, high = np.expm1(own[0] + (own - centre) @ slopes + errors).clip(0).tolist()
         n_near = np.count_nonzero((distances < _NEAR**2).any(axis=0))
         return Range(round(low), round(median), round(high), bool(n_near < _FEWEST_NEAR))
