@@ -79,8 +79,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             for folder in re.findall(r"(?m)^cd (\S+)$", block):
                 monkeypatch.chdir(folder)
             for arguments in commands_in(block):
-                quickly = ["--accuracy", "0.02"] if arguments[0] in ("solve", "evaluate") else []
-                status = execute([*arguments, *quickly])
+                status = execute([*arguments])
                 printed, complaints = capsys.readouterr()
                 assert status == 0, f"rrsets {shlex.join(arguments)}\n{complaints}"
         elif language == "text" and page == "docs/guide.md":

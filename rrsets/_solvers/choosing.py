@@ -17,7 +17,7 @@ from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.budget import Budget
 from rrsets._solvers.cover_objective import greedy_cover
 from rrsets._solvers.phases import phase
-from rrsets._solvers.sizing import Drawn, Sampler
+from rrsets._solvers.sizing import Drawn, Sampler, worth_of
 
 # Beyond this many seeds the sample grows with the root of their number, since each covers less.
 _FEW_SEEDS = 20
@@ -60,7 +60,7 @@ def _at_once(sampler: Sampler, stream: Worlds, budget: Budget, labels: int) -> C
         latest.clear()
         coverage = Coverage(sample, engine.instance.graph.n_users)
         latest.append((coverage, seeds := greedy_cover(coverage, budget)))
-        count = sample.count_of(coverage.saved(seeds, Label.AWARE))
+        count = worth_of(sample, coverage.saved(seeds, Label.AWARE))
         return math.inf if is_idle else count / max(len(seeds) / _FEW_SEEDS, 1) ** 0.5
 
     drawn = sampler.grow(stream, Request(labels), count_in)
@@ -68,7 +68,7 @@ def _at_once(sampler: Sampler, stream: Worlds, budget: Budget, labels: int) -> C
 
 
 def _counted(stopped_by: str | None, coverage: Coverage, seeds: Seeds) -> Chosen:
-    count = coverage.sample.count_of(coverage.saved(seeds, Label.AWARE))
+    count = worth_of(coverage.sample, coverage.saved(seeds, Label.AWARE))
     return Chosen(Drawn(coverage.sample, count, stopped_by), coverage, seeds)
 
 

@@ -22,10 +22,8 @@ from rrsets._model.goal import Target
 from rrsets._model.instance import Instance
 from rrsets._model.results import Estimate, PriorityRange
 from rrsets._solvers.intervals import count_estimate, estimate, less
-from rrsets._solvers.sizing import Drawn, Sampler
+from rrsets._solvers.sizing import SMALL_SAVING, Drawn, Sampler, worth_of
 
-# Unless it is certified, a saving below this share of the rumour is measured like one of that size.
-_SMALLEST_SCALE = 0.02
 # Under detours each seed's gain takes a spread of its own, so larger plans get fewer draws for it.
 _SEEDS_FOR_ALL_GAINS = 32
 
@@ -143,8 +141,9 @@ def measure(
         if not request.guide or engine.limits.most_saved == 0:
             return max(before, sample.n_sets)
         saved = sample.saved(GUIDE)
-        least = is_plain_report * (_SMALLEST_SCALE * before) ** 2 / (np.count_nonzero(saved) + 3)
-        return max(sample.count_of(saved), min(least, before))
+        # With no certificate to serve, a small saving gets all the relief.
+        least = is_plain_report * (SMALL_SAVING * before) ** 2 / (np.count_nonzero(saved) + 3)
+        return max(worth_of(sample, saved), min(least, before))
 
     drawn = sampler.grow(stream, request, count_in, like)
     request = replace(request, stride=sampler.stride)

@@ -20,6 +20,7 @@ from rrsets._engine import (
     Worlds,
     settled_of,
 )
+from rrsets._model.arrays import Floats
 from rrsets._solvers.intervals import share_interval
 from rrsets._solvers.phases import phase
 from rrsets._solvers.scoring import Scorer
@@ -38,6 +39,16 @@ _PILOT_DRAWS, _PILOT_WORLDS, _PILOT_SHARE = 2**13, 2**10, 1 / 64
 # worlds must do this many times better, as they can miss a rare outbreak.
 _SPARE_ROOTS, _WORLDS_ADVANTAGE = 4, 4
 _FEWEST_ROOTS_PER_WORLD, _CENSUS_BYTES_PER_WORK = 8, 32
+# A saving below this share of the rumour is measured like one of that size, but never more than so
+# many times as coarsely. On the Higgs retweets at p = 0.01, that spares four million draws.
+SMALL_SAVING, _MOST_RELIEF = 0.02, 2
+
+
+def worth_of(sample: Sample, saved: Floats) -> float:
+    """The count that a saving is credited with."""
+    before = sample.sets.weights[sample.misinformed(BASE)].sum()
+    relief = SMALL_SAVING * before / (abs(saved.sum()) or 1)
+    return sample.count_of(saved) * float(min(max(relief, 1), _MOST_RELIEF)) ** 2
 
 
 class Size(NamedTuple):
