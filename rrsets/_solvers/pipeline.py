@@ -15,7 +15,6 @@ from rrsets._solvers.certificate import Gap, gap_of
 from rrsets._solvers.checking import sharpest
 from rrsets._solvers.choosing import Chosen
 from rrsets._solvers.goal import cheapest_for, goal_of
-from rrsets._solvers.intervals import half_width
 from rrsets._solvers.measuring import Measured, measure, report_request
 from rrsets._solvers.methods import Method, Objectives, baseline_method, methods_for
 from rrsets._solvers.plan import Solved, figures_of
@@ -120,8 +119,8 @@ def _certify(
     stream, seeds, look = streams.of(Purpose.CERTIFY), request.guide, 2 * streams.round_number
     measured = measure(sampler, stream, request, chosen.drawn)
     gap = gap_of(chosen, seeds, budget, sampler, measured.sample, look)
-    saved = measured.saved(seeds)
-    is_noise = gap.at_best < max(sampler.accuracy * saved.mean, half_width(saved)) < gap.at_most
+    small = sampler.accuracy * measured.saved(seeds).mean
+    is_noise = max(gap.at_best, _SECOND_LOOK * gap.at_most) < small < gap.at_most
     if is_noise and not measured.drawn.stopped_by and not sampler.is_census:
         # Only noise keeps the gap above the accuracy, as among the many near-ties of Higgs-10K.
         sampler = sampler.coarser(_SECOND_LOOK, patient=True)
