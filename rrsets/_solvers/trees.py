@@ -1,11 +1,10 @@
-"""Choosing whom to block by dominator trees: plain greedy, and GreedyReplace.
+"""Choosing whom to block by dominator trees, with GreedyReplace.
 
-Both are from Xie, Zhang, Wang, Lin and Zhang (ICDE 2023), who build new trees for each pick. So
+It is from Xie, Zhang, Wang, Lin and Zhang (ICDE 2023), who build new trees for each pick. So
 does this where the work limit allows. Otherwise one set of trees serves a batch of picks.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -22,29 +21,12 @@ _FEWEST_BATCHES, _FEWEST_WORLDS, _PILOT_GROWTH = 4, 64, 8
 _BYTES_PER_NODE = 52
 
 
-def greedy_on_trees(sampler: Sampler, stream: Worlds, budget: Budget) -> Seeds:
-    """Block whoever saves the most, again and again. The seeds are in order of choice.
-
-    It uses the first worlds of `stream`, as many as the work limit of `sampler` pays for.
-    """
-    return _best_way(_Chooser.greedy, sampler, stream, budget)
-
-
 def greedy_replace(sampler: Sampler, stream: Worlds, budget: Budget) -> Seeds:
     """Greedy among the candidates next to the rumour, who are then replaced, last first.
 
     Unlike plain greedy, it finds a ring of blocks of which no single one saves much. The replacing
     can take the work limit again, but it mostly ends at once.
     """
-    return _best_way(_Chooser.greedy_replace, sampler, stream, budget)
-
-
-def _best_way(
-    choose: Callable[["_Chooser"], Seeds],
-    sampler: Sampler,
-    stream: Worlds,
-    budget: Budget,
-) -> Seeds:
     engine = sampler.engine
     if not budget.buys_any(engine.instance):
         return ()
@@ -52,8 +34,8 @@ def _best_way(
     typical_cost = float(np.median(budget.costs_of(candidates)))
     picks = math.ceil(min(budget.limit / typical_cost, len(candidates)))
     worlds, batches = _sized(sampler.coarser(math.sqrt(len(ways))), stream, picks)
-    plans = [choose(_Chooser(engine, worlds, way, math.ceil(picks / batches))) for way in ways]
-    return _best_of(engine, worlds, plans)
+    choosers = [_Chooser(engine, worlds, way, math.ceil(picks / batches)) for way in ways]
+    return _best_of(engine, worlds, [chooser.greedy_replace() for chooser in choosers])
 
 
 def _sized(sampler: Sampler, stream: Worlds, picks: int) -> tuple[Worlds, int]:
@@ -88,7 +70,7 @@ class _Chooser:
         self._engine, self._worlds, self._budget, self._batch = engine, worlds, budget, batch
         self._instance = engine.instance
 
-    def greedy(self, seeds: Seeds = ()) -> Seeds:
+    def _greedy(self, seeds: Seeds) -> Seeds:
         seeds = self._extended(seeds, self._instance.candidates, self._batch)
         return self._with_first_line(seeds)
 
@@ -103,7 +85,7 @@ class _Chooser:
             # Until the ring is nearly closed, a dense core reaches all of it and the gains look
             # alike. So a batch can't see that the gaps should be at the least likely neighbours.
             near = _best_of(self._engine, self._worlds, [near, self._budget.prefix(line)])
-        seeds = self.greedy(near)
+        seeds = self._greedy(near)
         for stop in range(len(near), 0, -self._batch):
             others = seeds[: max(stop - self._batch, 0)] + seeds[stop:]
             replaced = self._extended(others, self._instance.candidates, self._batch)

@@ -8,7 +8,7 @@ from rrsets._engine import Engine, Worlds
 from rrsets._model.budget import Budget
 from rrsets._solvers.baselines import ALL_BASELINES, BASELINES
 from rrsets._solvers.sizing import Sampler
-from rrsets._solvers.trees import greedy_on_trees, greedy_replace
+from rrsets._solvers.trees import greedy_replace
 from tests import exact, twins
 from tests.problems import KINDS, draw_keys, network_of, random_problem
 
@@ -16,9 +16,9 @@ WORLDS = Worlds(3, 0, 24)
 BLOCKING = [kind for kind in KINDS if kind[0] == "block"]
 
 
-def chosen(method, instance, limit, stream=WORLDS):
+def chosen(instance, limit, stream=WORLDS):
     with Engine(instance, workers=1) as engine:
-        return method(Sampler(engine, 0.01), stream, Budget(limit, instance.costs))
+        return greedy_replace(Sampler(engine, 0.01), stream, Budget(limit, instance.costs))
 
 
 def solve(problem, budget=None, **options):
@@ -31,7 +31,7 @@ def blocking(edges, **keys):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_picks_are_those_of_the_published_algorithms(seed):
+def test_the_picks_are_those_of_the_published_algorithm(seed):
     random = np.random.default_rng(seed)
     pairs = {(u, v) for u, v in random.integers(1, 20, (45, 2)).tolist() if u != v}
     edges = [(0, v) for v in range(1, 6)] + sorted(pairs)
@@ -46,17 +46,15 @@ def test_the_picks_are_those_of_the_published_algorithms(seed):
 
         return min((user for user in among if user not in seeds), key=left)
 
-    plain, near = [], []
+    near = []
     for _ in range(3):
-        plain.append(best(plain, everyone))
         near.append(best(near, network._index.distinct_numbers(range(1, 6), "neighbours")))
     for user in near[::-1]:
         near.remove(user)
         near.append(best(near, everyone))
         if near[-1] == user:
             break
-    assert chosen(greedy_on_trees, instance, 3) == tuple(plain)
-    assert set(chosen(greedy_replace, instance, 3)) == set(near)
+    assert set(chosen(instance, 3)) == set(near)
 
 
 def test_a_neighbour_is_replaced_by_a_better_block_further_on():
@@ -100,19 +98,18 @@ def test_one_dear_block_beats_a_thrifty_one():
     assert solve(blocking(edges, costs=costs), 10).seeds == [2]
 
 
-@pytest.mark.parametrize("method", [greedy_on_trees, greedy_replace])
 @pytest.mark.parametrize("seed", range(64))
-def test_under_every_key_a_plan_is_allowed_and_ample_budget_saves_all_it_can(method, seed):
+def test_under_every_key_a_plan_is_allowed_and_ample_budget_saves_all_it_can(seed):
     instance = rrsets.Problem(**draw_keys(seed, kind=BLOCKING[seed % len(BLOCKING)]))._instance
     for limit in (0, 2, 1000):
-        seeds = chosen(method, instance, limit)
+        seeds = chosen(instance, limit)
         assert len(set(seeds)) == len(seeds)
         assert instance.candidates[list(seeds)].all()
         assert Budget(limit, instance.costs).allows(seeds)
     if not instance.has_positive:
         everyone = np.flatnonzero(instance.candidates).tolist()
         if instance.delay:  # Only the worlds show who is sometimes reached late enough to block.
-            seeds = chosen(method, instance, limit, Worlds(3, 0, 5000))
+            seeds = chosen(instance, limit, Worlds(3, 0, 5000))
         left = exact.saved(instance, everyone) - exact.saved(instance, seeds)
         assert left < (0.01 if instance.delay else 1e-9)
 
