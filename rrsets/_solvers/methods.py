@@ -29,8 +29,6 @@ _LAST_TURNS = 3
 _LEAST_GAIN = 0.02
 # Sets that promise this many times the accuracy more than a plan saves are not trusted to choose.
 _LOOSE = 2
-# This halves GreedyReplace's time. At 3, it saves over 1% less on email-Eu-core.
-_TREES_COARSER = 1.4
 
 
 class _Remembered:
@@ -158,10 +156,7 @@ def _auto_with_detours(on: Objectives, budget: Budget) -> Seeds:
 
 def _baselines(on: Objectives, budget: Budget) -> list[Seeds]:
     names = ALL_BASELINES if on.instance.blocks else BASELINES
-    sampler, random_seed = on.sampler.coarser(_TREES_COARSER), on.streams.random_seed
-    return [
-        baseline_seeds(name, sampler, budget, random_seed) for name in names if name != "random"
-    ]
+    return [baseline_method(name).choose(on, budget) for name in names if name != "random"]
 
 
 class Method(NamedTuple):
