@@ -88,10 +88,9 @@ def cheapest_for(
     best = _cheapest(partial(attempt, method.choose), cap, limit, best)
     if best.is_met and method.is_certified:
         # A seed that greedy took early may add nothing once the later ones are there.
-        on = objectives(cap.at_most(cap.cost(best.seeds)))
-        fewer = judged(on.true.without_idle(best.seeds))
+        spent = cap.at_most(cap.cost(best.seeds))
+        fewer = judged(objectives(spent).true.without_idle(best.seeds))
         best = fewer if fewer.is_met else best
-        del on
     is_capped = not best.is_met and cap.limit < cap.for_all(sampler.engine.instance).limit
     budget = cap if is_capped else replace(cap, limit=cap.cost(best.seeds))
     return Found(objectives(budget), best.seeds, budget, best.is_met)

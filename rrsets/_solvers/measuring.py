@@ -94,7 +94,7 @@ class Measured:
         """The paper's f(S̄)/f̄(S̄), where f counts everyone who is not misinformed."""
         true, upper = Campaign(upper_seeds), Campaign(upper_seeds, True)
         sure = self._settled.saved_by(upper).sum() - self._settled.saved_by(true).sum()
-        most = None if self._is_exact else Extremes(0, np.inf, self.engine.limits.chances[:0])
+        most = Extremes(0, np.inf, self.engine.limits.chances[:0])
         lost = self.estimate(self._misinformed(true) - self._misinformed(upper), sure, most)
         f_upper = self.engine.instance.total_value - self.after(upper_seeds, True).mean
         shares = (lost.mean, lost.high, lost.low)

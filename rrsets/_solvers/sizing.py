@@ -111,12 +111,15 @@ class Sampler:
         return "memory" if left.memory <= 0 and is_tight else "work"
 
     def draw(
-        self, worlds: Worlds, request: Request, left: Allowance, like: Sample | None = None
+        self,
+        worlds: Worlds,
+        request: Request,
+        left: Allowance,
+        like: Sample | None = None,
+        earlier: Sample | None = None,
     ) -> Sample:
-        work_per_world = like.work_per_world if like else 0.0
-        return self.engine.sample(
-            worlds, replace(request, stride=self.stride), left, work_per_world
-        )
+        request, work = replace(request, stride=self.stride), like.work_per_world if like else 0.0
+        return self.engine.sample(worlds, request, left, work, earlier)
 
     def expected_count(self, like: Drawn) -> float:
         """The count that a sample of the same kind will reach within the limits."""
@@ -140,14 +143,10 @@ class Sampler:
         size, sample, left = 1 if self.is_census else self._next_size(like), None, self.allowance
         if like and like.sample.worlds.first == stream.first:
             sample, left = like.sample, left.less(like.sample.memory, like.sample.work)
-        request = replace(request, stride=self.stride)
         while True:
             drawn = sample.worlds.count if sample else 0
-            worlds, work = (
-                stream.part(drawn, max(size, drawn + 1)),
-                like.sample.work_per_world if like else 0.0,
-            )
-            sample = self.engine.sample(worlds, request, left, work, sample)
+            worlds = stream.part(drawn, max(size, drawn + 1))
+            sample = self.draw(worlds, request, left, like.sample if like else None, sample)
             left = self.allowance.less(sample.memory, sample.work)
             like = Drawn(sample, count_in(sample))
             if self.is_census or sample.is_rootless or like.worth >= _NEAR_ENOUGH * self.count:

@@ -9,7 +9,7 @@ from rrsets._solvers.certificate import ratio_of
 from rrsets._solvers.methods import SAMPLING_METHODS, SANDWICH_SOLUTIONS, Objectives, methods_for
 from rrsets._solvers.pipeline import Proposal, assess
 from rrsets._solvers.plan import sampling_notes
-from rrsets._solvers.sizing import sampler_for
+from rrsets._solvers.sizing import Sampler, sampler_for
 from rrsets._study.choice import Choice, Choices, Key
 from rrsets._study.clock import timed, warm_up, warm_up_trees
 from rrsets._study.goals import cheapest, with_verdict
@@ -52,13 +52,14 @@ def _within_budgets(scorer: CurveScorer, job: Comparison, streams: Streams) -> d
     left = [key for key in job.missing if key[0] != "random" and key not in job.chosen]
     sampling = [key for key in left if key[0] in SAMPLING_METHODS]
     choices = dict(job.chosen)
-    sampler = sampler_for(engine, job.accuracy, streams.of(Purpose.CHOOSE))
+    sampler = Sampler(engine, job.accuracy)  # No baseline draws roots, so none needs the pilot.
     for method, limit in left:
         if method in ALL_BASELINES:
             rank = partial(baseline_seeds, method, sampler, job.budget(limit), job.random_seed)
             choices[method, limit] = Choice(*timed(rank))
     if not sampling:
         return scored_rows(scorer, job, choices)
+    sampler = sampler_for(engine, job.accuracy, streams.of(Purpose.CHOOSE))
     objectives, seconds = timed(partial(Objectives, sampler, streams, largest))
     rows = scored_rows(scorer, job, choices | _choose(objectives, job, sampling, seconds))
     if not job.instance.has_detours:
