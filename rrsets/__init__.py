@@ -15,21 +15,21 @@ from typing import TYPE_CHECKING, Any
 from rrsets._version import __version__
 
 if TYPE_CHECKING:
+    from rrsets._analysis.forecast import Forecast, forecast
+    from rrsets._analysis.trace import Trace, trace
     from rrsets._fit.backtest import Backtest
     from rrsets._io.datasets import load_dataset
     from rrsets._io.logs.fitting import fit
     from rrsets._io.logs.live import Story, live
     from rrsets._io.logs.result import Fit
-    from rrsets._io.networks.network import Network
     from rrsets._io.networks.read import read_network
     from rrsets._io.scenario.build import Scenario, load_scenario
     from rrsets._model.errors import RRSetsError
+    from rrsets._model.network import Network
     from rrsets._model.problem import Problem
     from rrsets._model.results import Certificate, Estimate, Outcome, Plan, Runs
     from rrsets._report.fit_page import write_fit_report
-    from rrsets._report.forecast import Forecast, forecast
     from rrsets._report.page import write_report
-    from rrsets._report.trace import Trace, trace
     from rrsets._solvers.evaluate import evaluate, simulate
     from rrsets._solvers.solve import solve
     from rrsets._study.run import Study, run_experiment
@@ -72,8 +72,8 @@ _HOMES = {
     "Certificate": "_model.results",
     "Estimate": "_model.results",
     "Fit": "_io.logs.result",
-    "Forecast": "_report.forecast",
-    "Network": "_io.networks.network",
+    "Forecast": "_analysis.forecast",
+    "Network": "_model.network",
     "Outcome": "_model.results",
     "Plan": "_model.results",
     "Problem": "_model.problem",
@@ -81,11 +81,11 @@ _HOMES = {
     "Runs": "_model.results",
     "Scenario": "_io.scenario.build",
     "Story": "_io.logs.live",
-    "Trace": "_report.trace",
+    "Trace": "_analysis.trace",
     "Study": "_study.run",
     "evaluate": "_solvers.evaluate",
     "fit": "_io.logs.fitting",
-    "forecast": "_report.forecast",
+    "forecast": "_analysis.forecast",
     "live": "_io.logs.live",
     "load_dataset": "_io.datasets",
     "load_scenario": "_io.scenario.build",
@@ -93,7 +93,7 @@ _HOMES = {
     "run_experiment": "_study.run",
     "simulate": "_solvers.evaluate",
     "solve": "_solvers.solve",
-    "trace": "_report.trace",
+    "trace": "_analysis.trace",
     "write_fit_report": "_report.fit_page",
     "write_report": "_report.page",
 }

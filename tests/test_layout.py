@@ -8,15 +8,22 @@ import rrsets
 
 ROOT = Path(rrsets.__file__).parent
 LEVELS = [
-    {"_wording"},
     {"_model"},
-    {"_cluster"},
+    {"_cluster", "_wording"},
     {"_engine", "_fit"},
     {"_solvers", "_io"},
+    {"_analysis"},
     {"_report"},
     {"_study"},
     {"_cli"},
 ]
+# A few public methods of the model hand over to a higher folder, which they import when called:
+# `Network.from_frame`, a probability fitted to a log, and a result's display in a notebook.
+HANDED_UP = {
+    ("rrsets._model.network", "rrsets._io.networks.frame_edges"),
+    ("rrsets._model.network", "rrsets._io.networks.log_rule"),
+    ("rrsets._model.results", "rrsets._wording.notebook"),
+}
 ENGINE_LEVELS = [{"diffusion"}, {"simulate"}, {"rr"}, {"run"}]
 SOURCES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
@@ -37,7 +44,10 @@ def imports_of(path):
     return names & SOURCES.keys()
 
 
-IMPORTS = {name: imports_of(path) for name, path in SOURCES.items()}
+IMPORTS = {
+    name: {other for other in imports_of(path) if (name, other) not in HANDED_UP}
+    for name, path in SOURCES.items()
+}
 PAIRS = [(name, other) for name, others in IMPORTS.items() for other in others]
 
 
@@ -53,6 +63,19 @@ def test_imports_point_one_way(parent, levels):
             assert level_of[own] > level_of[other], pair
             checked += 1
     assert checked
+
+
+@pytest.mark.parametrize(("name", "other"), sorted(HANDED_UP))
+def test_the_model_imports_a_higher_folder_only_inside_a_method(name, other):
+    assert other in imports_of(SOURCES[name])
+    top = ast.parse(SOURCES[name].read_text("utf-8")).body
+    assert other not in {node.module for node in top if isinstance(node, ast.ImportFrom)}
+
+
+def test_the_report_runs_no_solver():
+    used = {other.split(".")[1] for name, other in PAIRS if name.startswith("rrsets._report")}
+    assert "_analysis" in used
+    assert not used & {"_solvers", "_engine"}
 
 
 def test_every_subpackage_has_a_level():

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import click
 
+from rrsets._model.numerals import seconds_in
 from rrsets._model.options import DEFAULT_ACCURACY, METHODS
-from rrsets._wording.clock import seconds_in
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 

@@ -57,7 +57,8 @@ class Outputs:
             console.tell(f"Wrote {', '.join(map(str, self._paths.values()))}")
 
     def _write_files(self, problem: "Problem", outcome: "Outcome", introduction: str) -> None:
-        from rrsets._report.tables import write_seeds
+        from rrsets._analysis.forecast import forecast_to_match
+        from rrsets._io.result_tables import write_seeds
 
         flags, paths, seeds = self._flags, self._paths, outcome.seeds
         if "save_seeds" in paths:
@@ -66,11 +67,8 @@ class Outputs:
             rrsets.trace(problem, seeds, seed=flags["seed"]).to_csv(paths["save_trace"])
         if "save_timeline" in paths or "save_risks" in paths:
             options = {name: flags[name] for name in ("seed", "workers", "scheduler")}
-            from rrsets._solvers.arguments import worlds_to_match
 
-            expected = rrsets.forecast(
-                problem, seeds, worlds=worlds_to_match(outcome).count, **options
-            )
+            expected = forecast_to_match(problem, outcome, **options)
             if "save_timeline" in paths:
                 expected.timeline_to_csv(paths["save_timeline"])
             if "save_risks" in paths:

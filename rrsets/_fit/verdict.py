@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from rrsets._model.numerals import decimals_beside, decimals_for, nearest
 from rrsets._model.results import Estimate
-from rrsets._wording.rounding import decimals_beside, decimals_for, nearest
 
 _FEWEST_STORIES, _FEWEST_SHARES = 50, 30
 _LEAST_SHARE = 0.5  # Of the reshares, both known in time and explained.

@@ -8,9 +8,9 @@ import numpy as np
 
 from rrsets._io.files import InputFile, open_input
 from rrsets._io.networks.formats import read_rows
-from rrsets._io.networks.network import Network
 from rrsets._io.options import NetworkOptions
 from rrsets._model.errors import RRSetsError, suggestion, whole_number
+from rrsets._model.network import Network
 from rrsets._model.probability import (
     Activity,
     Constant,

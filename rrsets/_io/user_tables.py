@@ -26,10 +26,10 @@ from rrsets._io.tables.user_rows import (
 from rrsets._model.cascades import NEW, describe_second_past
 from rrsets._model.columns import PROBABILITY_NAMES, folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.numerals import counted
 from rrsets._model.priorities import PriorityTable
 from rrsets._model.quantities import CHANCE, COST, VALUE, Quantity
 from rrsets._model.users import UserIndex
-from rrsets._wording.summary import counted
 
 _NUMBER_NAMES = {
     VALUE: ("value", "values", "weight"),

@@ -6,8 +6,8 @@ import numpy as np
 
 from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.network import Network
+from rrsets._model.numerals import seconds_in
 from rrsets._model.options import ACTIONS, MODELS
-from rrsets._wording.clock import seconds_in
 
 LAST_STEP = 10**9  # Steps take 32 bits.
 STRENGTH_BESIDE_BLOCK = (

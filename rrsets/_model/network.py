@@ -12,7 +12,7 @@ from rrsets._model.conversion import (
     rows_of_networkx,
 )
 from rrsets._model.errors import RRSetsError
-from rrsets._model.probability import FromColumn, Probability, Rule, as_rule, checked_scale
+from rrsets._model.probability import FromColumn, FromLog, Probability, Rule, as_rule, checked_scale
 from rrsets._model.rows import EdgeRows, build_graph
 from rrsets._model.users import UserIndex
 
@@ -52,6 +52,12 @@ class Network:
             )
         self._graph, self._reading = build_graph(rows, rule, directed=directed, reverse=reverse)
         self._index = UserIndex(rows.ids)
+        if isinstance(rule, FromLog):
+            from rrsets._io.networks.log_rule import fitted_network
+
+            fitted = fitted_network(rule, self)
+            self._graph, self._reading = fitted._graph, fitted._reading
+            self._stories = fitted._stories
 
     @classmethod
     def from_networkx(
@@ -158,6 +164,48 @@ class Network:
         else:
             rule = _without_columns(probability, "Pass the column itself as probability.")
             rows = rows_of_columns(sources, targets, weights, users, rule)
+        return cls(rows, rule, directed=directed, reverse=reverse)._scaled(scale)
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        probability: Probability | None = None,
+        scale: float = 1,
+        directed: bool | None = None,
+        reverse: bool = False,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        weight: str | int | None = None,
+        allow_rounded_ids: bool = False,
+        skip_incomplete: bool = False,
+        missing: Iterable[Any] | None = None,
+    ) -> Self:
+        """The network of a pandas or Polars data frame or an Arrow table, with an edge in each row.
+
+        It is read as a file with these columns would be, and the options are those of
+        `rrsets.read_network`. If both columns of users hold whole numbers, the ids are integers.
+        Otherwise they are text.
+
+        >>> import pyarrow
+        >>> Network.from_frame(pyarrow.table({"from": [7, 8], "to": [8, 9]})).users
+        (7, 8, 9)
+        """
+        from rrsets._io.networks.frame_edges import rows_of_frame
+
+        rule = as_rule(probability)
+        rows = rows_of_frame(
+            frame,
+            rule,
+            source=source,
+            target=target,
+            weight=weight,
+            reverse=reverse,
+            allow_rounded_ids=allow_rounded_ids,
+            skip_incomplete=skip_incomplete,
+            missing=missing,
+        )
         return cls(rows, rule, directed=directed, reverse=reverse)._scaled(scale)
 
     @property

@@ -5,9 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from rrsets._model.arrays import Amounts
-from rrsets._wording.notebook import notebook_html
-from rrsets._wording.rounding import decimals_for, down, nearest, up
-from rrsets._wording.terms import story_of
+from rrsets._model.numerals import decimals_for, down, nearest, up
 
 JSON_FORMAT = 1
 
@@ -191,8 +189,13 @@ class Outcome:
     action: str = "correct"
     cost: float = 0
 
+    @property
+    def _story(self) -> Any:
+        """The facts of the story under way that this is about, or None."""
+        return self.provenance.get("problem", {}).get("story")
+
     def __post_init__(self) -> None:
-        if story := story_of(self):
+        if story := self._story:
             object.__setattr__(self, "notes", tuple(dict.fromkeys([*story["notes"], *self.notes])))
 
     def to_dict(self) -> dict[str, Any]:
@@ -219,7 +222,7 @@ class Outcome:
             "probability_source": self.probability_source,
             "provenance": dict(self.provenance),
         }
-        if story := story_of(self):
+        if story := self._story:
             result["live"] = dict(story["live"])
         if self.priority_range is not None:
             result["priority_range"] = asdict(self.priority_range)
@@ -230,6 +233,8 @@ class Outcome:
         return result
 
     def _repr_html_(self) -> str:
+        from rrsets._wording.notebook import notebook_html
+
         return notebook_html(self)
 
     def __repr__(self) -> str:
@@ -275,9 +280,6 @@ class Plan(Outcome):
         if self.goal is not None:
             result["goal"] = asdict(self.goal)
         return result
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self, self.gains)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from rrsets._analysis.budgets import PLAN
+from rrsets._analysis.expectations import Expectations
+from rrsets._analysis.findings import Comparisons
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.instance import Instance
 from rrsets._model.results import Estimate
-from rrsets._report.budgets import PLAN
 from rrsets._report.drawing import COLOURS, DASHES, as_svg, drawing
-from rrsets._report.findings import Comparisons
 from rrsets._report.neighbourhood import Neighbourhood
-from rrsets._solvers.expectations import Expectations
 
 _SEED_NUMBER: dict[str, Any] = {
     "ha": "center",

@@ -6,8 +6,8 @@ from typing import Any
 from rrsets._model.arrays import Floats
 from rrsets._model.cascades import RUMOUR
 from rrsets._model.instance import Instance
+from rrsets._model.numerals import counted
 from rrsets._model.problem import Problem
-from rrsets._wording.summary import counted
 from rrsets._wording.terms import money
 
 _MOST_NAMED = 3

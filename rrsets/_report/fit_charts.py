@@ -13,8 +13,8 @@ from rrsets._fit.backtest import Group
 from rrsets._fit.learning import PERCENTS
 from rrsets._fit.sizes import Sizes
 from rrsets._model.arrays import Floats
+from rrsets._model.numerals import UNITS, duration
 from rrsets._report.drawing import COLOURS, DASHES, as_svg, drawing
-from rrsets._wording.clock import UNITS, duration
 
 _SQUARE_INCHES = (4.6, 3.6)
 _MOST_TICKS = 6

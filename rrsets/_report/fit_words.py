@@ -5,11 +5,9 @@ from typing import NamedTuple
 from rrsets._fit.learning import PERCENTS
 from rrsets._fit.verdict import as_factor, as_percent
 from rrsets._io.logs.result import Fit
+from rrsets._model.numerals import UNITS, counted, decimals_for, down, duration, nearest, short, up
 from rrsets._model.results import Estimate
 from rrsets._report.terminal import INDENT, labelled, wrapped
-from rrsets._wording.clock import UNITS, duration, short
-from rrsets._wording.rounding import decimals_for, down, nearest, up
-from rrsets._wording.summary import counted
 
 _LATENESS = (600, 3600, 6 * 3600, 86_400, 7 * 86_400)  # In seconds.
 

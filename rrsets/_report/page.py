@@ -2,24 +2,20 @@
 
 from typing import Any
 
+from rrsets._analysis.budgets import RULES_OF_THUMB
+from rrsets._analysis.findings import check_belongs, gather
 from rrsets._io.output import StrPath, check_writable, printable, write_text
-from rrsets._model.errors import RRSetsError
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome, Plan
 from rrsets._report import charts
-from rrsets._report.budgets import RULES_OF_THUMB
 from rrsets._report.facts import problem_facts
-from rrsets._report.findings import gather
 from rrsets._report.neighbourhood import Neighbourhood, neighbourhood_of
 from rrsets._report.rendering import rendered
 from rrsets._report.setbacks import setbacks_of
 from rrsets._report.story import story_chart
-from rrsets._solvers.arguments import instance_of, seeds_of
-from rrsets._solvers.provenance import provenance
-from rrsets._solvers.sensitivity import with_sensitivity
 from rrsets._wording.headline import headline
 from rrsets._wording.story import ABOUT_THE_RANGE
-from rrsets._wording.terms import goal_of, story_of
+from rrsets._wording.terms import goal_of
 
 _MOST_LABELS, _LONGEST_LABEL = 8, 18
 
@@ -58,16 +54,14 @@ def write_report(
     ...     "This account saves 2 users." in page.read_text("utf-8")
     True
     """
-    instance = instance_of(problem)
-    _check_belongs(outcome, problem)
+    check_belongs(outcome, problem)
     check_writable(path)
     machines = {"workers": workers, "scheduler": scheduler, "max_memory": max_memory}
-    if outcome.sensitivity is None:
-        outcome = with_sensitivity(problem, outcome, **machines)
-    seeds, unit = seeds_of(problem, outcome.seeds), outcome.unit
     findings = gather(problem, outcome, **machines)
+    instance, outcome, seeds = problem._instance, findings.outcome, findings.seeds
+    unit = outcome.unit
     *_, before, after = findings.spread
-    if story := story_of(outcome):
+    if story := outcome._story:
         around, figures = None, {"time": story_chart(problem, outcome)}
     else:
         around = neighbourhood_of(instance, seeds, before.risks.mean, after.risks.mean)
@@ -103,17 +97,6 @@ def write_report(
         reading=reading,
     )
     write_text(path, page)
-
-
-def _check_belongs(outcome: Outcome, problem: Problem) -> None:
-    if not isinstance(outcome, Outcome):
-        raise RRSetsError(
-            f"outcome must be what solve or evaluate returns, not a {type(outcome).__name__}."
-        )
-    own = provenance(problem)
-    alike = all(outcome.provenance[part] == own[part] for part in ("network", "problem"))
-    if not alike or outcome.unit != problem.unit:
-        raise RRSetsError("The outcome is of another problem. Evaluate its seeds on this one.")
 
 
 def _goal_level(outcome: Outcome) -> float | None:

@@ -8,6 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from rrsets._io.output import printable
+from rrsets._model.numerals import counted
 from rrsets._report import drawing
 from rrsets._report.sharing import for_sharing
 from rrsets._wording import certificate, probabilities, summary, terms
@@ -30,6 +31,7 @@ def rendered(template: str, inputs: Sequence[str | None], **values: Any) -> str:
         "summary": summary,
         "probabilities": probabilities,
         "certificate": certificate,
+        "counted": counted,
         "money": terms.money,
         "drawing": drawing,
         "len": len,

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from rrsets._analysis.findings import Comparisons
 from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome
-from rrsets._report.findings import Comparisons
 from rrsets._wording import summary
 
 # A plan that keeps this share of its saving when it is one step late is judged at two steps late.

@@ -6,10 +6,10 @@ import numpy as np
 from markupsafe import Markup
 
 from rrsets._fit.audiences import share_by
+from rrsets._model.numerals import UNITS
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome
 from rrsets._report.drawing import COLOURS, DASHES, as_svg, drawing
-from rrsets._wording.clock import UNITS
 
 _SHARE_SHOWN, _POINTS = 0.8, 80  # The chart ends where this share of the rest has come.
 

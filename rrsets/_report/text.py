@@ -4,18 +4,16 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from rrsets._analysis.timing import story_timing
 from rrsets._io.output import printable
 from rrsets._model.network import Network
+from rrsets._model.numerals import down, nearest, up
 from rrsets._model.problem import Problem
-from rrsets._model.results import Outcome, Plan, Sandwich
+from rrsets._model.results import Estimate, Outcome, Plan, Sandwich
 from rrsets._report.facts import problem_facts
 from rrsets._report.terminal import INDENT, labelled, padded, wrapped
-from rrsets._report.timing import story_timing
-from rrsets._solvers.arguments import seeds_of
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
-from rrsets._wording.rounding import down, nearest, up
-from rrsets._wording.shapes import Estimate
 from rrsets._wording.story import ABOUT_THE_RANGE
 
 _MOST_SEEDS_IN_LINE = 3
@@ -75,7 +73,8 @@ def _seeds(problem: Problem, outcome: Outcome, width: int | None) -> list[str]:
     title = f"{seeds} in order of choice ({outcome.method}), and what each adds to those above it"
     rows = _estimates(zip(labels, outcome.gains, strict=True))
     if (costs := problem._instance.costs) is not None:
-        prices = [terms.money(costs[seed]) for seed in seeds_of(problem, outcome.seeds)]
+        numbers = problem.network._index.distinct_numbers(outcome.seeds, "seeds")
+        prices = [terms.money(costs[seed]) for seed in numbers]
         room = max(map(len, prices))
         rows = [f"{row}  costs {price:>{room}}" for row, price in zip(rows, prices, strict=True)]
     lines = [*wrapped(title, width), *rows]

@@ -1,1 +1,1 @@
-"""Results as sentences and rounded figures. This package imports no other part of rrsets."""
+"""Results as sentences, which the terminal, the notebook and the pages all share."""

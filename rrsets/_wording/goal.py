@@ -2,9 +2,9 @@
 
 import math
 
+from rrsets._model.numerals import counted, down
+from rrsets._model.results import Goal, Outcome
 from rrsets._wording import summary, terms
-from rrsets._wording.rounding import down
-from rrsets._wording.shapes import Goal, Outcome
 
 _CONFIDENCE = "That holds with 95% confidence."
 
@@ -22,7 +22,7 @@ def verdict(outcome: Outcome, goal: Goal) -> str:
         return f"No plan can {aim}, {ever}."
     if cap is None:
         return f"No plan was found to {aim}."
-    budget = terms.money(cap, down) if terms.has_costs(outcome) else summary.counted(cap, "account")
+    budget = terms.money(cap, down) if terms.has_costs(outcome) else counted(cap, "account")
     if goal.min_cost > cap:
         return f"A budget of {budget} is too small to {aim}."
     return f"No plan was found to {aim} within a budget of {budget}."

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from rrsets._model.results import Outcome
 from rrsets._wording import certificate, goal, story, summary, terms
-from rrsets._wording.shapes import Outcome
 
 
 class Headline(NamedTuple):
@@ -22,13 +22,13 @@ def headline(outcome: Outcome) -> Headline:
     may_harm = outcome.saved.low < 0  # That matters more than any limit, so it comes first.
     certified = joined(nearness, ceiling) if may_harm else joined(ceiling, nearness)
     preface = f"Left alone, the rumour misinforms {summary.victims(outcome.before, outcome.unit)}."
-    if facts := terms.story_of(outcome):
+    if facts := outcome._story:
         preface = story.forecast(facts)
     if (asked := terms.goal_of(outcome)) is not None:
         verdict, floor = goal.verdict(outcome, asked), goal.floor(outcome, asked)
         return Headline(preface, verdict, floor, goal.achieved(outcome, asked), certified)
     if ceiling and not outcome.seeds:  # There was a budget, and it bought nobody.
-        if outcome.certificate.max_saved == 0:
+        if outcome.certificate and outcome.certificate.max_saved == 0:
             return Headline(preface, ceiling)
         return Headline(preface, "No account was found to help.", certified=ceiling)
     answer, share = summary.answer(outcome), summary.share_saved(outcome)

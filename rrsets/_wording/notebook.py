@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from html import escape
 
+from rrsets._model.results import Estimate, Outcome, Plan
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
-from rrsets._wording.shapes import Estimate, Outcome
 from rrsets._wording.story import ABOUT_THE_RANGE
 
 _MOST_SEEDS = 30
@@ -13,8 +13,9 @@ _MOST_SEEDS = 30
 _FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 
-def notebook_html(outcome: Outcome, gains: Sequence[Estimate] = ()) -> str:
+def notebook_html(outcome: Outcome) -> str:
     """The answer, the figures and the seeds."""
+    gains = outcome.gains if isinstance(outcome, Plan) else []
     shown = outcome.seeds[:_MOST_SEEDS]
     ids = [f"<code><bdi>{escape(str(user))}</bdi></code>" for user in shown]
     preface, answer, *rest = headline(outcome)
@@ -38,7 +39,7 @@ def notebook_html(outcome: Outcome, gains: Sequence[Estimate] = ()) -> str:
     if len(outcome.seeds) > len(shown):
         parts.append(f"<p>{len(outcome.seeds) - len(shown):,} more are in <code>seeds</code>.</p>")
     small_print = f"{summary.basis(outcome)} {certificate.most_saved(outcome)}"
-    small_print += f" {ABOUT_THE_RANGE}" * bool(terms.story_of(outcome))
+    small_print += f" {ABOUT_THE_RANGE}" * bool(outcome._story)
     parts.append(f"<p><small>{small_print}</small></p>")
     return _FRAME.format("".join(parts))
 

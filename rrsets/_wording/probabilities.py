@@ -1,8 +1,8 @@
 """How far a result rests on its probabilities, in words."""
 
+from rrsets._model.numerals import counted
+from rrsets._model.results import Estimate, Outcome
 from rrsets._wording import terms
-from rrsets._wording.shapes import Estimate, Outcome
-from rrsets._wording.summary import counted
 
 MADE_UP = "made up"
 """The basis of the demo's probabilities."""

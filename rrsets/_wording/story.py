@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from rrsets._wording.rounding import decimals_for, nearest, trimmed
-from rrsets._wording.shapes import Outcome
-from rrsets._wording.summary import counted, percent
+from rrsets._model.numerals import counted, decimals_for, nearest, trimmed
+from rrsets._model.results import Outcome
+from rrsets._wording.summary import percent
 
 ABOUT_THE_RANGE = (
     "The range of the forecast comes from errors on earlier stories. The 95% intervals cover "

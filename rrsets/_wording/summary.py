@@ -2,17 +2,9 @@
 
 from collections.abc import Iterable
 
+from rrsets._model.numerals import counted, decimals_beside, decimals_for, nearest, trimmed
+from rrsets._model.results import Estimate, Outcome
 from rrsets._wording import terms
-from rrsets._wording.rounding import decimals_beside, decimals_for, nearest, trimmed
-from rrsets._wording.shapes import Estimate, Outcome
-
-
-def counted(count: int, noun: str) -> str:
-    """
-    >>> counted(1, "account"), counted(2000, "account")
-    ('1 account', '2,000 accounts')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def amount(estimate: Estimate, unit: str, goal: float | None = None) -> str:
@@ -93,7 +85,7 @@ def share_saved(outcome: Outcome) -> str:
 
 def whole(outcome: Outcome) -> str:
     """What a share is a part of."""
-    return "what is still to come" if terms.story_of(outcome) else "the rumour"
+    return "what is still to come" if outcome._story else "the rumour"
 
 
 def share(outcome: Outcome) -> str:
@@ -102,7 +94,7 @@ def share(outcome: Outcome) -> str:
 
 def figures(outcome: Outcome) -> list[tuple[str, Estimate]]:
     """The main estimates, each with its label."""
-    what = "Still to come" if terms.story_of(outcome) else f"Misinformed {outcome.unit}"
+    what = "Still to come" if outcome._story else f"Misinformed {outcome.unit}"
     return [
         (f"{what} without the plan", outcome.before),
         (f"{what} with the plan", outcome.after),
@@ -116,7 +108,7 @@ def priority_figures(outcome: Outcome) -> list[tuple[str, Estimate]]:
     # Blocks win all their ties, so the priorities matter only if a correction is running too.
     if (
         ends is None
-        or terms.story_of(outcome)
+        or outcome._story
         or (terms.blocks(outcome) and str(ends.best) == str(ends.worst))
     ):
         return []

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from rrsets._wording.rounding import decimals_for, up
-from rrsets._wording.shapes import Goal, Outcome
+from rrsets._model.numerals import decimals_for, up
+from rrsets._model.results import Goal, Outcome, Plan
 
 # A sum of money with at most this many decimals is shown in full, so that a column adds up.
 _EXACT_DECIMALS = 4
@@ -27,13 +27,8 @@ def is_threshold(outcome: Outcome) -> bool:
     return bool(_setting(outcome, "model", None) == "linear_threshold")
 
 
-def story_of(outcome: Outcome) -> Any:
-    """The facts of the story under way that the result is about, or None."""
-    return _setting(outcome, "story", None)
-
-
 def goal_of(outcome: Outcome) -> Goal | None:
-    return getattr(outcome, "goal", None)
+    return outcome.goal if isinstance(outcome, Plan) else None
 
 
 def percentage_wanted(outcome: Outcome) -> float | None:

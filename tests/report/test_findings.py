@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import rrsets
+from rrsets._analysis.budgets import PLAN
+from rrsets._analysis.findings import gather
+from rrsets._analysis.measures import worst_mean
 from rrsets._engine import Extremes
-from rrsets._report.budgets import PLAN
-from rrsets._report.findings import gather
-from rrsets._report.measures import worst_mean
 from tests import exact
 from tests.problems import network_of, problem_over_all_keys
 from tests.report.test_page import chain

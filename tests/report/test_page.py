@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._report.findings import gather
+from rrsets._analysis.findings import gather
 from rrsets._report.neighbourhood import neighbourhood_of
 from tests.problems import example_3, network_of, problem_over_all_keys, random_problem
 

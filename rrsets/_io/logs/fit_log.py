@@ -24,12 +24,12 @@ from rrsets._model.reading import Origin
 from rrsets._model.rows import EdgeRows
 
 
-def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> Fit:
+def fit_log(log: Any, network: Network | None, options: LogOptions) -> Fit:
     """Fit `log` to `network`, whose users and edges keep their numbers.
 
-    If `network` is a class, the edges are those that the parents show, in a network of that class.
+    Without a network, the edges are those that the parents show.
     """
-    given = network if isinstance(network, Network) else None
+    given = network
     read = read_log(log, options, () if given is None else given.users)
     pa.default_memory_pool().release_unused()
     _check_enough(read, has_network=given is not None)
@@ -45,8 +45,8 @@ def fit_log(log: Any, network: Network | type[Network], options: LogOptions) -> 
             "story again, and only their first share counts. Give a network with the option "
             "network."
         )
-    if not isinstance(network, Network):
-        network = network(_shown_edges(read, learned.fitted))
+    if network is None:
+        network = Network(_shown_edges(read, learned.fitted))
 
     n_rows, outsiders = len(rows.users), read.ids.filter(is_outside)
     counts = counts_of(learned, n_rows, len(outsiders), int(is_outside[read.rows.users].sum()))

@@ -7,7 +7,6 @@ from typing import Any
 from rrsets._io.logs.fit_log import fit_log
 from rrsets._io.logs.read import LogOptions
 from rrsets._io.logs.result import Fit
-from rrsets._io.networks.network import Network as PublicNetwork
 from rrsets._io.networks.read import read_network
 from rrsets._io.tables.frames import is_frame
 from rrsets._model.errors import RRSetsError
@@ -82,7 +81,7 @@ def fit(
         skip_incomplete=skip_incomplete,
         missing=missing,
     )
-    return fit_log(log, _network_of(network, reverse, options) or PublicNetwork, options)
+    return fit_log(log, _network_of(network, reverse, options), options)
 
 
 def _network_of(given: Any, reverse: bool, of_log: LogOptions) -> Network | None:
@@ -90,7 +89,7 @@ def _network_of(given: Any, reverse: bool, of_log: LogOptions) -> Network | None
     if isinstance(given, str | os.PathLike):
         return read_network(given, probability=ANY_RULE, **options)
     if is_frame(given):
-        return PublicNetwork.from_frame(given, probability=ANY_RULE, **options)
+        return Network.from_frame(given, probability=ANY_RULE, **options)
     if given is not None and not isinstance(given, Network):
         raise RRSetsError(
             f"network must be a path, a data frame or a Network, not a {type(given).__name__}."

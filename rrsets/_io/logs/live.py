@@ -27,10 +27,10 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
 from rrsets._model.levers import length_of
 from rrsets._model.network import Network
+from rrsets._model.numerals import duration
 from rrsets._model.priorities import with_new_first
 from rrsets._model.probability import checked_scale
 from rrsets._model.problem import Problem
-from rrsets._wording.clock import duration
 from rrsets._wording.notebook import summary_html
 from rrsets._wording.story import forecast
 

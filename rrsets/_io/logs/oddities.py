@@ -1,7 +1,7 @@
 """Counts what was odd about a log, and says what was done about it."""
 
 from rrsets._fit.learning import Learned
-from rrsets._wording.summary import counted
+from rrsets._model.numerals import counted
 
 # Some equal times are normal. This share of them starts to hide who came first.
 _MANY_EQUAL_TIMES = 0.5

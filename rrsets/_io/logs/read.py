@@ -27,8 +27,8 @@ from rrsets._io.text import quoting_briefly, with_short_quotes
 from rrsets._model.arrays import Ints
 from rrsets._model.columns import Choice
 from rrsets._model.errors import RRSetsError
+from rrsets._model.numerals import counted
 from rrsets._model.reading import Origin
-from rrsets._wording.summary import counted
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,7 +28,7 @@ from rrsets._io.logs.cells import (
 )
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
-from rrsets._wording.summary import counted
+from rrsets._model.numerals import counted
 
 _FEWEST_ROWS = 10  # In fewer, the stories may all differ by chance.
 _MOST_DOUBLINGS = 32  # Of the steps taken along a chain of reshares. Only a circle needs more.

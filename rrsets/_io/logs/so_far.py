@@ -20,9 +20,9 @@ from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
 from rrsets._model.network import Network
+from rrsets._model.numerals import counted
 from rrsets._model.reading import Origin
 from rrsets._model.users import UserIndex
-from rrsets._wording.summary import counted
 
 
 @dataclass(frozen=True, eq=False)

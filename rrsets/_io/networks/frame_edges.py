@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from rrsets._io.networks.edge_list import read_edge_list
-from rrsets._io.options import NetworkOptions
+from rrsets._io.options import NetworkOptions, markers_of
 from rrsets._io.tables.frames import Frame
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import chosen_column
@@ -12,7 +12,9 @@ from rrsets._model.probability import Rule
 from rrsets._model.rows import EdgeRows
 
 
-def rows_of_frame(frame: Any, rule: Rule | None, options: NetworkOptions) -> EdgeRows:
+def rows_of_frame(frame: Any, rule: Rule | None, *, missing: Any, **others: Any) -> EdgeRows:
+    """`missing` and the `others` are the fields of `NetworkOptions`."""
+    options = NetworkOptions(missing=markers_of(missing), **others)
     content = Frame(frame)
     options = replace(
         options,

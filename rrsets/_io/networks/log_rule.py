@@ -10,7 +10,7 @@ from rrsets._model.probability import LOG_OPTIONS, FromLog
 _OPTION = re.compile(rf"\b([Tt]he) (options? ({'|'.join(LOG_OPTIONS)}))\b")
 
 
-def fitted_network(rule: FromLog, network: Network | type[Network]) -> Network:
+def fitted_network(rule: FromLog, network: Network | None = None) -> Network:
     """`network`, as `fit_log` takes it, with fitted probabilities.
 
     The caller never sees the fit itself, so its doubts join the network's warnings.

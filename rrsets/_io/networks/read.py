@@ -7,10 +7,10 @@ from rrsets._freeing import release_freed_memory
 from rrsets._io.files import open_input
 from rrsets._io.networks.companion import find_companion
 from rrsets._io.networks.formats import read_rows
-from rrsets._io.networks.network import Network
 from rrsets._io.options import NetworkOptions, markers_of
 from rrsets._io.output import StrPath
 from rrsets._io.text import quoting_briefly, with_short_quotes
+from rrsets._model.network import Network
 from rrsets._model.probability import Probability, as_rule, checked_scale
 
 

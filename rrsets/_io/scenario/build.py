@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 from rrsets._io.datasets import load_dataset
 from rrsets._io.files import InputFile, open_input
 from rrsets._io.networks.log_rule import fitted_network
-from rrsets._io.networks.network import Network as PublicNetwork
 from rrsets._io.networks.read import read_network
 from rrsets._io.options import TableOptions
 from rrsets._io.output import StrPath
@@ -129,7 +128,7 @@ def _unscaled_network(spec: NetworkSpec, folder: Path) -> Network:
     if isinstance(rule, FromLog):
         rule = replace(rule, log=resolve(rule.log, folder))
         if spec.path is None and spec.dataset is None:
-            return fitted_network(rule, PublicNetwork)
+            return fitted_network(rule)
     shared: dict[str, Any] = {
         "probability": rule,
         "directed": spec.directed,

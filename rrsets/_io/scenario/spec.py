@@ -47,10 +47,10 @@ from rrsets._model.cascades import (
 from rrsets._model.errors import RRSetsError
 from rrsets._model.goal import checked_goal
 from rrsets._model.levers import LAST_STEP, STRENGTH_BESIDE_BLOCK, checked_strength
+from rrsets._model.numerals import seconds_in
 from rrsets._model.options import ACTIONS, MODELS
 from rrsets._model.priorities import build_ranks
 from rrsets._model.users import UserIndex
-from rrsets._wording.clock import seconds_in
 
 # A number of steps, or else a clock time, which stays text.
 Step = Annotated[

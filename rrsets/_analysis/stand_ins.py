@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrsets._analysis.measures import lead
 from rrsets._engine import Campaign, Coverage, Engine, Label, Purpose, Streams
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.results import Estimate
-from rrsets._report.measures import lead
 from rrsets._solvers.choosing import sample_to_choose
 from rrsets._solvers.paper import Addition
 from rrsets._solvers.scoring import Scorer

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rrsets._analysis.expectations import Estimates, expectations_of
 from rrsets._engine import Engine
 from rrsets._io.output import StrPath
+from rrsets._io.result_tables import write_columns
 from rrsets._model.options import DEFAULT_WORLDS
 from rrsets._model.problem import Problem
-from rrsets._report.tables import write_columns
-from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of
-from rrsets._solvers.expectations import Estimates, expectations_of
+from rrsets._model.results import Outcome
+from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of, worlds_to_match
 from rrsets._wording.notebook import summary_html
 
 _MOST_STEPS_SHOWN = 8
@@ -121,6 +122,11 @@ def forecast(
         **_columns("after", after.risks),
     }
     return Forecast(timeline=timeline, risks=risks, worlds=fresh.count)
+
+
+def forecast_to_match(problem: Problem, outcome: Outcome, **options: Any) -> Forecast:
+    """The forecast for an outcome's seeds, on the worlds that its report uses."""
+    return forecast(problem, outcome.seeds, worlds=worlds_to_match(outcome).count, **options)
 
 
 def _by_cascade(series: Estimates) -> Estimates:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from rrsets._analysis.measures import saving
 from rrsets._engine import Engine, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.instance import Instance
 from rrsets._model.levers import LAST_STEP
 from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome
-from rrsets._report.measures import saving
 from rrsets._solvers.evaluate import evaluate
 from rrsets._solvers.scoring import Scorer
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from rrsets._engine import STREAM_LENGTH, trace_world
 from rrsets._io.output import StrPath
+from rrsets._io.result_tables import write_columns
 from rrsets._model.arrays import Ints
 from rrsets._model.errors import whole_number
 from rrsets._model.instance import Instance
 from rrsets._model.problem import Problem
-from rrsets._report.tables import write_columns
 from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of
 
 

@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
+from rrsets._analysis import budgets, measures
+from rrsets._analysis.expectations import Expectations, expectations_of
+from rrsets._analysis.levers import Lever, compare_levers
+from rrsets._analysis.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
+from rrsets._analysis.timing import Timing, starts_around, story_timing, timing_of
 from rrsets._engine import Engine
+from rrsets._model.arrays import Seeds
+from rrsets._model.errors import RRSetsError
 from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome, Plan
-from rrsets._report import budgets, measures
-from rrsets._report.levers import Lever, compare_levers
-from rrsets._report.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
-from rrsets._report.timing import Timing, starts_around, story_timing, timing_of
-from rrsets._solvers.arguments import report_worlds, seeds_of, worlds_to_match
-from rrsets._solvers.expectations import Expectations, expectations_of
+from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of, worlds_to_match
+from rrsets._solvers.provenance import provenance
 from rrsets._solvers.scoring import Scorer
-from rrsets._solvers.sensitivity import affordable_worlds
+from rrsets._solvers.sensitivity import affordable_worlds, with_sensitivity
 
 # The comparisons share this much work, which is a few seconds of one core.
 _WORK = 150_000_000
@@ -45,6 +48,8 @@ class Comparisons:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
+    outcome: Outcome  # with its sensitivity
+    seeds: Seeds
     spread: Expectations
     bad_before: Estimate
     bad_after: Estimate
@@ -52,8 +57,22 @@ class Findings:
     compared: Comparisons | None  # None for a plan with no accounts
 
 
+def check_belongs(outcome: Outcome, problem: Problem) -> None:
+    instance_of(problem)
+    if not isinstance(outcome, Outcome):
+        raise RRSetsError(
+            f"outcome must be what solve or evaluate returns, not a {type(outcome).__name__}."
+        )
+    own = provenance(problem)
+    alike = all(outcome.provenance[part] == own[part] for part in ("network", "problem"))
+    if not alike or outcome.unit != problem.unit:
+        raise RRSetsError("The outcome is of another problem. Evaluate its seeds on this one.")
+
+
 def gather(problem: Problem, outcome: Outcome, **machines: Any) -> Findings:
     """Run the simulations, on one engine at a time, since each may use all the memory allowed."""
+    if outcome.sensitivity is None:
+        outcome = with_sensitivity(problem, outcome, **machines)
     seeds, random_seed = seeds_of(problem, outcome.seeds), outcome.provenance["seed"]
     with Engine(problem._instance, **machines) as engine:
         spread = expectations_of(engine, worlds_to_match(outcome), seeds)
@@ -62,6 +81,8 @@ def gather(problem: Problem, outcome: Outcome, **machines: Any) -> Findings:
         scorer = Scorer(engine, many)
         bad_before, bad_after = (measures.bad_outbreak(scorer, own) for own in ((), seeds))
     return Findings(
+        outcome=outcome,
+        seeds=seeds,
         spread=spread,
         bad_before=bad_before,
         bad_after=bad_after,
