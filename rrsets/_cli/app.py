@@ -84,4 +84,4 @@ def _message(error: Exception) -> str:
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
         return f"{place}{error.strerror or error}."
-    return str(error)
+    return error._message if isinstance(error, RRSetsError) else str(error)

@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 from rrsets._io.output import printable
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Voice, worded
 
 BAD_INPUT = 2
 OWN_PROCESS = "own process"
@@ -42,11 +43,11 @@ def tell(message: str) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        tell(f"Warning: {warning}")
+        tell(f"Warning: {worded(warning, Voice.FLAG)}")
 
 
 def complain(message: str) -> None:
-    tell(f"Error: {message}")
+    tell(f"Error: {worded(message, Voice.FLAG)}")
 
 
 def width() -> int | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Voice, worded
 
 _SWITCHES = {
     ("header", "true or false"): "--header or --no-header",
@@ -42,6 +43,7 @@ def with_flags(message: str) -> str:
     >>> with_flags("To use it, set the option probability to {column: my p}.")
     "To use it, add --probability 'column:my p'."
     """
+    message = worded(message, Voice.FLAG)
     for in_yaml, as_flag in _FORMS.items():
         message = message.replace(in_yaml, as_flag)
     return _OPTION.sub(_as_flag, message)
@@ -52,7 +54,7 @@ def naming_flags() -> Iterator[None]:
     try:
         yield
     except RRSetsError as error:
-        raise RRSetsError(with_flags(str(error))) from None
+        raise RRSetsError(with_flags(error._message)) from None
 
 
 def with_scenario_remedy(message: str) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rrsets._model.arrays import Ints
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.probability import WeightedCascade
 from rrsets._model.problem import Problem
 
@@ -74,12 +75,11 @@ def _backwards(problem: Problem) -> str | None:
     many = _FEWEST_IN_EDGES, _LARGE_IN_DEGREE * int(is_source.sum()), _IN_EDGES_PER_OUT_EDGE * n_out
     if n_in < max(many):
         return None
-    remedy = "false" if problem.network._reading.reversed else "true"
-    return (
+    return Message(
         f"The direction of the edges looks backwards: {n_in:,} lead to the rumour's sources, and "
         f"{f'only {n_out:,}' if n_out else 'none'} away from them. An edge must run from the "
-        "account that posts to the one that may pass it on. To flip every edge, set the option "
-        f"reverse to {remedy}."
+        "account that posts to the one that may pass it on.",
+        Remedy("To flip every edge, add {reverse}.", reverse=not problem.network._reading.reversed),
     )
 
 
@@ -90,9 +90,12 @@ def _many_sure_edges(problem: Problem) -> str | None:
     n_sure = network._graph.n_sure_edges
     if n_sure < max(_FEWEST_SURE_EDGES, _LARGE_SURE_SHARE * network.n_edges):
         return None
-    return (
+    return Message(
         f"The weighted cascade makes {n_sure / network.n_edges:.0%} of the edges sure to pass on "
         "every story, because it gives a user's only in-edge a probability of 1. The spread is "
-        "likely to be far too large. Learn the probabilities with `rrsets fit`, or set the option "
-        "probability to a number such as 0.01."
+        "likely to be far too large.",
+        Remedy(
+            "Learn the probabilities with `rrsets fit`, or set {probability} to a number such "
+            "as 0.01."
+        ),
     )

@@ -1,8 +1,11 @@
 """The one error that bad input causes, and the checks that many arguments share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
+
+from rrsets._model.messages import Message, Remedy
 
 
 class RRSetsError(ValueError):
@@ -16,6 +19,26 @@ class RRSetsError(ValueError):
     ...     print(error)
     misinformation.hoax: there is no user 'anne' in the network. Did you mean 'ann'?
     """
+
+    def __init__(self, *sentences: str | Remedy | None) -> None:
+        super().__init__(Message(*sentences))
+
+    def __str__(self) -> str:
+        return str(self._message)
+
+    @property
+    def _message(self) -> str:
+        """The same text as ``str(error)``, which still knows its remedies."""
+        return Message(*self.args)
+
+
+@contextmanager
+def rewording(change: Callable[[str], str]) -> Iterator[None]:
+    """Pass the message of any error inside through `change`. See `messages.py`."""
+    try:
+        yield
+    except RRSetsError as error:
+        raise RRSetsError(change(error._message)) from None
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -217,8 +217,8 @@ class Outcome:
             "cost": self.cost,
             "unit": self.unit,
             "worlds": self.worlds,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            "notes": list(map(str, self.notes)),
+            "warnings": list(map(str, self.warnings)),
             "probability_source": self.probability_source,
             "provenance": dict(self.provenance),
         }

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from pathlib import PureWindowsPath
 
+from rrsets._model.messages import Voice, worded
+
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 _ADVICE = re.compile(r" --[a-z]| -k\b|\b[Tt]he (log's )?options? [a-z]|\{log: FILE")
 
@@ -17,6 +19,7 @@ def for_sharing(*files: str | None) -> Callable[[str], str]:
     paths = sorted(filter(None, files), key=len, reverse=True)
 
     def shared(message: str) -> str:
+        message = worded(message, Voice.PAGE)
         for path in paths:
             # Windows takes either kind of slash for the end of a folder.
             message = message.replace(path, PureWindowsPath(path).name)

@@ -6,6 +6,7 @@ from typing import Any
 
 from rrsets._analysis.timing import story_timing
 from rrsets._io.output import printable
+from rrsets._model.messages import Voice, worded
 from rrsets._model.network import Network
 from rrsets._model.numerals import down, nearest, up
 from rrsets._model.problem import Problem
@@ -28,6 +29,7 @@ def outcome_text(
     any_priorities = f"Misinformed {outcome.unit} with the plan, under any priorities"
     tables = probabilities.sensitivity_figures(outcome)
     tables.append((any_priorities, summary.priority_figures(outcome)))
+    notes = [worded(note, Voice.FLAG) for note in outcome.notes]
     is_live = problem._story is not None
     if is_live and outcome.seeds:
         timing = story_timing(problem, outcome, **machines)
@@ -37,7 +39,7 @@ def outcome_text(
     sections = [
         wrapped(introduction, width),
         [line for text in opening for line in wrapped(text, width)],
-        [line for note in outcome.notes for line in wrapped(f"Note: {note}", width)],
+        [line for note in notes for line in wrapped(f"Note: {note}", width)],
         _seeds(problem, outcome, width),
         [
             summary.basis(outcome),
