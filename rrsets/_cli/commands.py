@@ -6,6 +6,7 @@ import click
 
 from rrsets._cli import console, options
 from rrsets._cli.outputs import Outputs
+from rrsets._model.keys import RULES
 from rrsets._model.options import DEFAULT_BUDGET, DEFAULT_WORLDS
 from rrsets._progress import showing_progress
 
@@ -15,7 +16,11 @@ if TYPE_CHECKING:
     from rrsets._model.results import Plan
 
 _SHARED_ARGUMENTS = ("accuracy", "seed", "workers", "scheduler", "max_memory")
-_DEMO_KEYS = ("priority", "candidates", "delay", "deadline", "action", "strength", "model")
+# The keys that need no file, with the help of those that could take one elsewhere.
+_DEMO_KEYS = {
+    "priority": "Who wins a tie: m_dominant (the default), p_dominant or random.",
+    "candidates": "Who may be chosen: unseeded (the default) or all.",
+} | {key.name: key.help for key in RULES if key.form in ("step", "word", "share")}
 _DEMO_ACCURACY = 0.025  # A first try should take a moment.
 
 
@@ -30,22 +35,9 @@ _DEMO_ACCURACY = 0.025  # A first try should take a moment.
     metavar="N",
     help=f"The most accounts in the plan. Default: {DEFAULT_BUDGET}.",
 )
-@options.goal
+@options.for_key("goal")
 @options.method
-@click.option(
-    "--priority",
-    default="m_dominant",
-    metavar="RULE",
-    help="Who wins a tie: m_dominant (the default), p_dominant or random.",
-)
-@click.option(
-    "--candidates",
-    default="unseeded",
-    metavar="RULE",
-    help="Who may be chosen: unseeded (the default) or all.",
-)
-@options.timing
-@options.levers
+@options.together(*(options.for_key(name, help) for name, help in _DEMO_KEYS.items()))
 @options.outputs
 @options.sampling
 @options.machines
@@ -66,14 +58,10 @@ def demo(budget: int | None, **flags: Any) -> None:
 
 @click.command(short_help="Choose the accounts that should carry a correction, or be blocked.")
 @click.argument("scenario", required=False)
-@options.budget(
-    "The most accounts in the plan, or with --costs the most that they may cost. "
-    f"Default: the scenario's, else {DEFAULT_BUDGET}, or no limit with a goal."
-)
-@options.goal
+@options.for_key("budget")
+@options.for_key("goal")
 @options.method
-@options.cascades
-@options.rules
+@options.problem
 @options.outputs
 @options.sampling
 @options.machines
@@ -117,11 +105,10 @@ def solve(scenario: str | None, **flags: Any) -> None:
     help=f"How many worlds to simulate. Default: {DEFAULT_WORLDS}.",
 )
 @click.option("--certify", is_flag=True, help="Also bound what the best seeds would save.")
-@options.budget(
-    "The budget of the plans that --certify compares with. Default: what the seeds cost."
+@options.for_key(
+    "budget", "The budget of the plans that --certify compares with. Default: what the seeds cost."
 )
-@options.cascades
-@options.rules
+@options.problem
 @options.outputs
 @options.sampling
 @options.machines

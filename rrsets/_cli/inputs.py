@@ -1,7 +1,6 @@
 """Loads what a command names: a scenario with its flags, a network, or seeds."""
 
 import json
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -53,8 +52,7 @@ def scenario_of(path: str | None, flags: Flags) -> Scenario:
         message = with_scenario_remedy(str(error))
         if flags["action"] and not flags["strength"] and STRENGTH_BESIDE_BLOCK in message:
             message += " To set the scenario's strength aside, add --strength null."
-        is_about_names = re.search("priority: the order|column for the cascade|no cascade", message)
-        raise RRSetsError(" ".join([*renamings, message]) if is_about_names else message) from None
+        raise RRSetsError(" ".join([*renamings, message])) from None
     of_network = scenario.problem.network.warnings
     console.warn(
         with_flags(warning) if warning in of_network else with_scenario_remedy(warning)

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from rrsets._model.keys import KEYS, RULES, SETTING
 from rrsets._model.numerals import seconds_in
 from rrsets._model.options import DEFAULT_ACCURACY, METHODS
 
@@ -61,18 +62,6 @@ sampling = together(
 )
 
 
-def budget(help: str) -> Decorator:
-    return _text("-k", "--budget", metavar="N", help=help)
-
-
-goal = _text(
-    "--goal",
-    metavar="AMOUNT",
-    help="Find the cheapest plan that saves this much: a share of the misinformed such as 50%, or "
-    "a number of users. A budget that you or the scenario give caps the cost, and -k null lifts "
-    "the scenario's.",
-)
-
 method = together(
     click.option(
         "--method", default="auto", metavar="NAME", help=f"{', '.join(METHODS)}. Default: auto."
@@ -97,100 +86,23 @@ def _step_or_time(text: str) -> int | str:
         ) from None
 
 
-timing = together(
-    click.option(
-        "--delay",
-        type=_step_or_time,
-        metavar="STEP",
-        help="The step at which the correction or the block starts, or with a fit to a log of "
-        "dates, a time such as 30m, 6h or 2d. Default: 0.",
-    ),
-    click.option(
-        "--deadline",
-        type=_step_or_time,
-        metavar="STEP",
-        help="Count only the users misinformed by this step, or within this time.",
-    ),
-)
+def for_key(name: str, help: str | None = None) -> Decorator:
+    """The flag of a scenario's key. `help` is for a command in which it means something less."""
+    key, flag = KEYS[name], f"--{name.replace('_', '-')}"
+    option = click.option(
+        *(["-k", flag] if name == "budget" else [flag]),
+        type=_step_or_time if key.form == "step" else str,
+        metavar=key.metavar,
+        multiple=key.form in ("cascades", "chances", "past"),
+        help=help or key.help,
+    )
+    if key.form != "cascades":
+        return option
+    from_file = _text(f"{flag}-file", metavar="FILE", multiple=True, help="The same from a file.")
+    return together(option, from_file)
 
-levers = together(
-    _text(
-        "--action",
-        metavar="NAME",
-        help="What the plan does: correct (the default) starts a correction from its accounts, "
-        "and block stops them from passing anything on.",
-    ),
-    _text(
-        "--strength",
-        metavar="SHARE",
-        help="How well the correction spreads, as a share of each edge's probability. Default: 1.",
-    ),
-    _text(
-        "--model",
-        metavar="NAME",
-        help="How stories spread: independent_cascade (the default) or linear_threshold.",
-    ),
-)
 
-cascades = together(
-    _text("--network", metavar="FILE", help="The network file, or the name of a dataset."),
-    _text(
-        "--misinformation",
-        metavar="IDS",
-        multiple=True,
-        help='Who starts the rumour, as in a,b,"c, d". Each use adds a cascade.',
-    ),
-    _text("--misinformation-file", metavar="FILE", multiple=True, help="The same from a file."),
-    _text(
-        "--so-far",
-        metavar="FILE",
-        help="In place of those: the rows of a log for a story under way. It needs fitted edges.",
-    ),
-    _text("--now", metavar="TIME", help="The time of that story. Default: that of its last row."),
-    _text(
-        "--positive",
-        metavar="IDS",
-        multiple=True,
-        help="Who starts a correction that already runs. Each use adds a cascade.",
-    ),
-    _text("--positive-file", metavar="FILE", multiple=True, help="The same from a file."),
-)
-
-rules = together(
-    _text(
-        "--priority",
-        metavar="RULE",
-        help="Who wins a tie: m_dominant (the default), p_dominant, random, an order of cascades "
-        "such as positive,rumour,new, or a FILE with a row for each user.",
-    ),
-    _text(
-        "--candidates",
-        metavar="RULE",
-        help="Who may be chosen: unseeded (the default), all, or a FILE of users.",
-    ),
-    timing,
-    _text("--values", metavar="FILE", help="What each user counts for: columns user and value."),
-    levers,
-    _text(
-        "--costs",
-        metavar="FILE",
-        help="What each account costs: columns user and cost. The budget is then a sum of money.",
-    ),
-    _text(
-        "--chances",
-        metavar="CASCADE=CHANCE",
-        multiple=True,
-        help="The chance that a seed really starts its cascade, as in rumour=0.5, or a file with "
-        "the columns user and chance, as in new=willing.csv. Use it once for each cascade.",
-    ),
-    _text(
-        "--past",
-        metavar="[CASCADE=]FILE",
-        multiple=True,
-        help="Who took up a cascade earlier, and has finished passing it on. The only rumour "
-        "needs no name.",
-    ),
-)
+problem = together(*(for_key(key.name) for key in (*SETTING, *RULES) if key.help))
 
 reading = together(
     _text(

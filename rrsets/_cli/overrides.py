@@ -15,6 +15,7 @@ from rrsets._io.scenario.schema import as_share
 from rrsets._io.tables.cells import OpenQuoteError, split_row
 from rrsets._model.cascades import RUMOUR
 from rrsets._model.errors import RRSetsError
+from rrsets._model.keys import KEYS, Key
 from rrsets._model.priorities import NAMED_PRIORITIES
 from rrsets._model.probability import FromLog
 from rrsets._model.problem import CANDIDATE_RULES
@@ -23,7 +24,6 @@ Flags = Mapping[str, Any]
 Overrides = dict[str | tuple[str, str], Any]  # by dotted key, or by a key and a cascade's name
 
 CASCADE_NAMES = {"misinformation": RUMOUR, "positive": "positive"}
-_WORDS = ("budget", "goal", "delay", "deadline", "action", "strength", "model", "now")
 _UNNAMED = ("past", "")
 
 
@@ -45,7 +45,7 @@ def split_ids(text: str) -> list[str]:
 def name_cascades(document: Document, overrides: Overrides) -> list[str]:
     """Name the cascades of the flags after those that they replace, if other keys use the names.
 
-    Returns a sentence for each flag whose cascades were not renamed, to explain a later error.
+    Returns a sentence for each flag that leaves such a name behind, to explain the error to come.
     """
     priority = overrides.get("priority", document.data.get("priority"))
     order = priority.get("order") if isinstance(priority, dict) else priority
@@ -61,7 +61,7 @@ def name_cascades(document: Document, overrides: Overrides) -> list[str]:
         is_ranked = all(name in order for name in old) if isinstance(order, list) else has_table
         if (is_ranked or used & old.keys()) and len(old) == len(new) and old.keys() != new.keys():
             overrides[side] = dict(zip(old, new.values(), strict=True))
-        elif old.keys() != new.keys():
+        elif old.keys() != new.keys() and (is_ranked or used & (old.keys() - new.keys())):
             remedy = "" if used & old.keys() else "give --priority too, or "
             renamings.append(
                 f"--{side} replaces the scenario's {', '.join(map(repr, old))} with "
@@ -92,48 +92,61 @@ def network_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
 
 
 def problem_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
-    keys: Overrides = {key: flags[key] for key in _WORDS if flags.get(key) is not None}
-    if "action" in keys and as_share(document.data.get("strength")) == 1:
-        # So that --action block works on a file that says "strength: 1".
-        keys.setdefault("strength", None)
-    for side, name in CASCADE_NAMES.items():
-        cascades: list[Any] = [split_ids(text) for text in flags[side]]
-        cascades += [{"path": _located(path, folder)} for path in flags[f"{side}_file"]]
-        if cascades:
-            names = [name, *(f"{name}{number}" for number in range(2, len(cascades) + 1))]
-            keys[side] = dict(zip(names, cascades, strict=True))
+    keys: Overrides = {}
+    for name, key in KEYS.items():
+        if key.form == "cascades":
+            keys |= _cascades(name, flags, folder)
+        elif key.form in ("chances", "past"):
+            for cascade, text in _by_cascade(name, flags).items():
+                keys[name, cascade] = _of_cascade(key, cascade, text, folder)
+        elif key.form != "network" and key.help and flags.get(name) is not None:
+            keys[name] = _value(key, flags[name], folder)
     # Either way to give the rumour replaces the scenario's other way.
-    if flags["so_far"] is not None:
-        keys["so_far"] = {"path": _located(flags["so_far"], folder)}
-        keys.setdefault("misinformation", None)
-    elif "misinformation" in keys and "so_far" in document.data:
-        keys = {"so_far": None, "now": None, **keys}
-    if (priority := flags["priority"]) is not None:
-        if "," in priority and not Path(priority).is_file():
-            keys["priority"] = {"order": split_ids(priority)}
-        else:
-            keys["priority"] = _rule_or_file(priority, NAMED_PRIORITIES, "table", folder)
-    if flags["candidates"] is not None:
-        keys["candidates"] = _rule_or_file(flags["candidates"], CANDIDATE_RULES, "path", folder)
-    for key in "values", "costs":
-        if flags[key] is not None:
-            keys[key] = {"path": _located(flags[key], folder)}
-    for name, text in _by_cascade("chances", flags).items():
-        if not name:
+    if "so_far" in keys:
+        return {"misinformation": None, **keys}
+    if "misinformation" in keys and "so_far" in document.data:
+        return {"so_far": None, "now": None, **keys}
+    return keys
+
+
+def _value(key: Key, given: Any, folder: Path) -> object:
+    """What a scenario file would have for a flag."""
+    match key.form:
+        case "numbers" | "so_far":
+            return {"path": _located(given, folder)}
+        case "priority" if "," in given and not Path(given).is_file():
+            return {"order": split_ids(given)}
+        case "priority":
+            return _rule_or_file(given, NAMED_PRIORITIES, "table", folder)
+        case "candidates":
+            return _rule_or_file(given, CANDIDATE_RULES, "path", folder)
+    return given
+
+
+def _cascades(side: str, flags: Flags, folder: Path) -> Overrides:
+    cascades: list[object] = [split_ids(text) for text in flags[side]]
+    cascades += [{"path": _located(path, folder)} for path in flags[f"{side}_file"]]
+    name = CASCADE_NAMES[side]
+    names = [name, *(f"{name}{number}" for number in range(2, len(cascades) + 1))]
+    return {side: dict(zip(names, cascades, strict=True))} if cascades else {}
+
+
+def _of_cascade(key: Key, cascade: str, text: str, folder: Path) -> object:
+    """The chances or the past of one cascade."""
+    if key.form == "chances":
+        if not cascade:
             raise RRSetsError(
                 "--chances needs a cascade's name and then '='. For the plan's accounts, write "
                 f"new={text.removeprefix('new:')}."
             )
-        is_number = isinstance(as_share(text), float) or not re.search(r"[^\d,.%]", text)
-        keys["chances", name] = text if is_number else {"path": _located(text, folder)}
-    for name, text in _by_cascade("past", flags).items():
-        if "," in text and not os.access(text, os.F_OK):
-            raise RRSetsError(
-                f"--past takes a file, and there is no file {text}. If those are users, put one on "
-                "each line of a file."
-            )
-        keys["past", name] = {"path": _located(text, folder)}
-    return keys
+        if isinstance(as_share(text), float) or not re.search(r"[^\d,.%]", text):
+            return text
+    elif "," in text and not os.access(text, os.F_OK):
+        raise RRSetsError(
+            f"--past takes a file, and there is no file {text}. If those are users, put one on "
+            "each line of a file."
+        )
+    return {"path": _located(text, folder)}
 
 
 def name_bare_past(document: Document, overrides: Overrides) -> None:

@@ -1,13 +1,10 @@
-"""Checks on what the plan does, and on how cascades spread."""
-
-from numbers import Real
+"""The rules that tie a key of a problem to another key, or to the network."""
 
 import numpy as np
 
-from rrsets._model.errors import RRSetsError, suggestion, whole_number
+from rrsets._model.errors import RRSetsError, whole_number
 from rrsets._model.network import Network
 from rrsets._model.numerals import seconds_in
-from rrsets._model.options import ACTIONS, MODELS
 
 LAST_STEP = 10**9  # Steps take 32 bits.
 STRENGTH_BESIDE_BLOCK = (
@@ -20,20 +17,9 @@ STRENGTH_BESIDE_BLOCK = (
 _SIGNIFICANT_ROUNDING, _DECIMAL_ROUNDING = 5e-6, 5e-7
 
 
-def checked_action(action: object) -> str:
-    return _one_of("action", action, ACTIONS)
-
-
-def checked_strength(strength: object, action: str = "correct") -> float:
-    if (
-        isinstance(strength, bool)
-        or not isinstance(strength, Real)
-        or not 0 <= float(strength) <= 1
-    ):
-        raise RRSetsError(f"strength must be a number from 0 to 1, but it is {strength!r}.")
+def check_strength_beside(action: str, strength: float) -> None:
     if action == "block" and strength != 1:
         raise RRSetsError(STRENGTH_BESIDE_BLOCK)
-    return float(strength)
 
 
 def length_of(key: str, given: object, network: Network) -> float:
@@ -49,20 +35,9 @@ def length_of(key: str, given: object, network: Network) -> float:
     return min(seconds / float(habits["seconds"] * habits["step"]), LAST_STEP)
 
 
-def checked_model(model: object, network: Network) -> str:
-    name = _one_of("model", model, MODELS)
-    if name == "linear_threshold":
-        _check_in_weights(network)
-    return name
-
-
-def _one_of(key: str, word: object, known: tuple[str, ...]) -> str:
-    if not isinstance(word, str) or word not in known:
-        raise RRSetsError(f"{key}: {word!r} is not known. {suggestion(word, known)}")
-    return str(word)
-
-
-def _check_in_weights(network: Network) -> None:
+def check_model_fits(model: str, network: Network) -> None:
+    if model != "linear_threshold":
+        return
     graph = network._graph
     sums = np.bincount(graph.targets, graph.probabilities, minlength=graph.n_users)
     in_degrees = np.bincount(graph.targets, minlength=graph.n_users)

@@ -6,8 +6,6 @@ METHODS = (
 )
 METHODS_ON_BOUNDS = ("sandwich", "upper", "lower")
 METHODS_FOR_BLOCKS = ("greedy_replace",)
-ACTIONS = ("correct", "block")
-MODELS = ("independent_cascade", "linear_threshold")
 
 DEFAULT_BUDGET = 10
 DEFAULT_WORLDS = 10_000

@@ -9,9 +9,10 @@ import numpy as np
 
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.cascades import NEW, Cascades, settle_cascades
-from rrsets._model.errors import RRSetsError, suggestion, whole_number
+from rrsets._model.errors import RRSetsError, suggestion
 from rrsets._model.instance import Instance
-from rrsets._model.levers import checked_action, checked_model, checked_strength, length_of
+from rrsets._model.keys import checked
+from rrsets._model.levers import check_model_fits, check_strength_beside, length_of
 from rrsets._model.network import Network
 from rrsets._model.priorities import Priority, build_ranks, with_new_first
 from rrsets._model.probability import checked_scale
@@ -91,7 +92,10 @@ class Problem:
         cascades = settle_cascades(misinformation, positive, past, index)
         settled = settle_chances({} if chances is None else chances, cascades, index)
         prices, self._has_listed_cost = by_user(COST, costs, index, "costs")
-        action, seed = checked_action(action), whole_number("seed", seed)
+        action, strength = checked("action", action), checked("strength", strength)
+        model, seed = checked("model", model), checked("seed", seed)
+        check_strength_beside(action, strength)
+        check_model_fits(model, network)
         last_step = None if deadline is None else round(length_of("deadline", deadline, network))
         ranks = build_ranks(
             priority,
@@ -104,7 +108,7 @@ class Problem:
 
         self._network = network
         self._cascades = cascades.names
-        self._random_seed = seed
+        self._random_seed: int = seed
         self._instance = Instance(
             graph=network._graph,
             seeds=cascades.seeds,
@@ -115,8 +119,8 @@ class Problem:
             deadline=last_step,
             values=by_user(VALUE, values, index, "values")[0],
             action=action,
-            strength=checked_strength(strength, action),
-            model=checked_model(model, network),
+            strength=strength,
+            model=model,
             costs=prices,
             seed_chances=settled.of_seeds,
             new_chances=settled.of_new,

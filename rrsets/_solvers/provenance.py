@@ -5,6 +5,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from rrsets._model.keys import RULES
 from rrsets._model.problem import Problem
 from rrsets._version import __version__
 
@@ -15,19 +16,15 @@ def provenance(problem: Problem, **settings: Any) -> dict[str, Any]:
         "versions": {"rrsets": __version__, "numpy": np.__version__, "numba": numba.__version__},
         **settings,
         "network": problem.network._reading.to_json(),
-        "problem": {
-            "cascades": list(problem.cascades),
-            "priority": problem._priority_form,
-            "candidates": problem._candidate_rule,
-            "delay": problem.delay,
-            "deadline": problem.deadline,
-            "action": problem.action,
-            "strength": problem.strength,
-            "model": problem.model,
-            "costs": problem._instance.costs is not None,
-            "chances": list(problem.chances),
-            "past": {name: len(users) for name, users in problem.past.items()},
-            "seed": problem._random_seed,
-            **({} if problem._story is None else {"story": problem._story.facts}),
-        },
+        "problem": _record_of(problem),
     }
+
+
+def _record_of(problem: Problem) -> dict[str, object]:
+    record: dict[str, object] = {"cascades": list(problem.cascades)}
+    for key in RULES:
+        value = getattr(problem, key.name) if key.record is None else key.record(problem)
+        # A summary of None is left out, so that a new key changes no record of an old problem.
+        if key.record is None or value is not None:
+            record[key.name] = value
+    return record if problem._story is None else record | {"story": problem._story.facts}

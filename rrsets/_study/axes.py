@@ -2,20 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rrsets._io.scenario.document import Document
-from rrsets._io.scenario.schema import validate
-from rrsets._io.scenario.spec import ScenarioSpec
+from rrsets._io.scenario.schema import as_share, as_word, validate
 from rrsets._model.errors import suggestion
+from rrsets._model.keys import KEYS
 from rrsets._study.spec import MOST_CELLS, ExperimentSpec, Numbers, Settings
 from rrsets._study.table import COLUMNS
 
 PLAIN_GREEDY = "plain_greedy"
 _SHORT_KEYS = {"scale": "network.scale"}
-_KEYS = (*ScenarioSpec.model_fields, *Settings.model_fields, *_SHORT_KEYS)
+_AXES = (*KEYS, *Settings.model_fields, *_SHORT_KEYS)
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,42 @@ def combinations(spec: ExperimentSpec, document: Document) -> Iterator[Combinati
         )
     for points, step in itertools.product(itertools.product(*varied), steps):
         yield Combination(points, None) if step is None else Combination((*points, step), step.axis)
+
+
+def without_strength_in_blocks(base: Document, given: Sequence[Combination]) -> list[Combination]:
+    """Where some cells correct and others block, run each block once, and not for each strength.
+
+    A strength stays if it can only have been meant for a block, so that the scenario refuses it.
+    """
+    if all(_blocks(base, combination) for combination in given):
+        return list(given)
+    axes: dict[str, list[Point]] = {}
+    for combination in given:
+        for point in combination.points:
+            axes.setdefault(point.axis, []).append(point)
+    full = {
+        axis: next(filter(_has_full_strength, points), Point(axis, "1", {}))
+        for axis, points in axes.items()
+        if {key for point in points for key in point.changes} == {"strength"}
+    }
+    distinct: dict[object, Combination] = {}
+    for combination in given:
+        own = combination
+        sets_both = any({"action", "strength"} <= point.changes.keys() for point in own.points)
+        if _blocks(base, own) and not sets_both:
+            points = tuple(full.get(point.axis, point) for point in own.points)
+            own = replace(own, points=points, ignored=("strength",))
+        distinct.setdefault(tuple((point.axis, point.label) for point in own.points), own)
+    return list(distinct.values())
+
+
+def _blocks(base: Document, combination: Combination) -> bool:
+    usual = Document(base.data.get("action") if isinstance(base.data, dict) else None)
+    return as_word(combination.changes().get("action", usual).data) == "block"
+
+
+def _has_full_strength(point: Point) -> bool:
+    return "strength" not in point.changes or as_share(point.changes["strength"].data) == 1
 
 
 def _points(axis: str, section: Document) -> list[Point]:
@@ -109,8 +145,8 @@ def _check_key(dotted: str, value: Document) -> None:
     head, _, inner = dotted.partition(".")
     if dotted in ("methods", "budgets", "repeats"):
         raise value.error((), f"{dotted} can't vary. Put it at the top level of the file.")
-    if head not in _KEYS or (inner and head not in ScenarioSpec.model_fields):
-        known = (*_KEYS, "network.probability", "network.users", "network.path")
+    if head not in _AXES or (inner and head not in KEYS):
+        known = (*_AXES, "network.probability", "network.users", "network.path")
         raise value.error((), f"unknown key {dotted!r}. {suggestion(dotted, known)}")
 
 

@@ -6,18 +6,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from rrsets._io.output import StrPath
 from rrsets._io.scenario.build import resolve
 from rrsets._io.scenario.document import Document, folder_of, load_document
-from rrsets._io.scenario.schema import keyword, validate
-from rrsets._io.scenario.spec import ScenarioSpec, check_scenario, fractional_budget
+from rrsets._io.scenario.schema import Section, keyword, validate
+from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
 from rrsets._model.errors import RRSetsError
 from rrsets._model.options import DEFAULT_BUDGET, METHODS
 from rrsets._model.probability import FromLog
-from rrsets._study.axes import Combination, combinations
-from rrsets._study.blocking import without_strength_in_blocks
+from rrsets._study.axes import Combination, combinations, without_strength_in_blocks
 from rrsets._study.spec import ExperimentSpec, Settings
 
 
@@ -134,9 +133,11 @@ def _budgets(
     if (varied := combination.changes().get("budget")) is not None:
         raise varied.error((), "budget varies here, and `budgets` lists it too. Keep one of them.")
     budgets = spec.budgets.ascending()
-    for budget in budgets:
-        if scenario.costs is None and isinstance(budget, float):
-            raise document.error(("budgets",), f"budgets: a {fractional_budget(budget)}")
+    try:
+        for budget in budgets:
+            scenario.check_budget(budget)
+    except RRSetsError as error:
+        raise document.error(("budgets",), f"budgets: a {error}") from None
     return budgets
 
 
@@ -146,27 +147,18 @@ def _scenario(base: Document, combination: Combination, home: Path) -> ScenarioS
     # A file's own checksum is left out of a cell's inputs, so that a new comment changes nothing.
     scenario = check_scenario(replace(base, sha256=None).with_overrides(changes))
 
-    def located(path: str, key: str) -> str:
-        """A path counts from the file in which it is written."""
-        is_from_axis = any(f"{key}.".startswith(f"{changed}.") for changed in changes)
-        if is_from_axis or home == Path() or path.startswith("~"):
-            return path
-        return (home / path).as_posix()
+    def moved(value: Any, *key: str) -> Any:
+        """`value`, with each path of the scenario file led through `home`."""
+        if ".".join(key) in changes or home == Path():
+            return value
+        if isinstance(value, Section):
+            parts = {name: getattr(value, name) for name in value.model_fields_set}
+            return value.model_copy(update=moved(parts, *key))
+        if isinstance(value, dict):
+            return {name: moved(part, *key, name) for name, part in value.items()}
+        if isinstance(value, FromLog):
+            return replace(value, log=moved(value.log, *key, "log"))
+        is_path = isinstance(value, str) and key[-1] in ("path", "table", "log")
+        return (home / value).as_posix() if is_path and not value.startswith("~") else value
 
-    def moved(section: Any, key: str, field: str = "path") -> Any:
-        if (path := getattr(section, field, None)) is None:
-            return section
-        return section.model_copy(update={field: located(path, f"{key}.{field}")})
-
-    update = {
-        key: moved(getattr(scenario, key), key)
-        for key in ("network", "candidates", "values", "costs", "so_far")
-    }
-    if isinstance(rule := scenario.network.probability, FromLog):
-        rule = replace(rule, log=located(rule.log, "network.probability.log"))
-        update["network"] = update["network"].model_copy(update={"probability": rule})
-    update["priority"] = moved(scenario.priority, "priority", "table")
-    for key in ("misinformation", "positive", "chances", "past"):
-        if cascades := getattr(scenario, key):
-            update[key] = {name: moved(given, f"{key}.{name}") for name, given in cascades.items()}
-    return scenario.model_copy(update=update)
+    return cast(ScenarioSpec, moved(scenario))

@@ -78,11 +78,10 @@ def labelled_rows(rows: list[Row], cell: Cell, experiment: Experiment) -> list[R
     labels = {"scenario": cell.label, "repeat": cell.repeat, **cell.points}
     if cell.sweep is not None:
         labels["sweep"] = cell.sweep
-    unit = {BUDGET_UNIT: "seeds" if cell.scenario.costs is None else "money"}
-    rows, axes = (
-        [row | unit for row in rows] if experiment.has_costs else rows,
-        experiment.spec.axes,
-    )
+    if experiment.has_costs:
+        unit = "seeds" if cell.scenario.costs is None else "money"
+        rows = [row | {BUDGET_UNIT: unit} for row in rows]
+    axes = experiment.spec.axes
     return [labels | {beside_axes(name, axes): item for name, item in row.items()} for row in rows]
 
 

@@ -7,15 +7,13 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rrsets._engine import STREAM_LENGTH
-from rrsets._io.scenario.schema import Amount, Count, InnerError, Section, Whole
+from rrsets._io.scenario.schema import Amount, Count, InnerError, Natural, Section
 from rrsets._model.errors import RRSetsError
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_WORLDS
 from rrsets._solvers.arguments import checked_accuracy
 
 MOST_CELLS = 10_000
 MOST_IN_RANGE = 10_000
-
-Natural = Annotated[Whole, Field(ge=0)]
 
 
 class Numbers(Section):

@@ -87,8 +87,8 @@ def test_the_demo(command):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (f"{SOLVE} --action block --strength 1", "a block doesn't spread"),
-        ("demo -q --action block --strength 1", "a block doesn't spread"),
+        (f"{SOLVE} --action block --strength 0.5", "a block doesn't spread"),
+        ("demo -q --action block --strength 0.5", "a block doesn't spread"),
         ("demo -q --strength lots", "strength must be a number from 0 to 1"),
         (f"{SOLVE} --action block --method upper", "paper's bounds"),
         (f"{SOLVE} --model linear_threshold --undirected --probability 0.5", "'hub' sum to 2"),

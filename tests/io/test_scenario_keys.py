@@ -1,8 +1,11 @@
 """The scenario keys for what the plan does, what is known and what it costs."""
 
+import inspect
+
 import pytest
 
 import rrsets
+from rrsets._model.keys import RULES
 from tests.io.samples import workbook
 
 START = "network: {path: net.csv}\nmisinformation: {hoax: [a]}\npositive: {fact: [b]}\n"
@@ -31,6 +34,17 @@ def test_every_key_reaches_the_problem(load, write):
     hoax, fact, new = problem.chances.values()
     assert (hoax, fact, new["hub"], new["d"]) == ({"a": 0.5}, {"b": 0.25}, 0.8, 1)
     assert len(scenario._files) == 5
+
+
+def test_a_problem_takes_each_declared_key_with_its_default():
+    keywords = inspect.signature(rrsets.Problem).parameters
+    others = {"network", "misinformation", "positive", "scale"}
+    defaults = {name: keywords[name].default for name in keywords.keys() - others}
+    assert defaults == {key.name: key.default for key in RULES}
+
+
+def test_a_block_may_spell_out_the_default_strength(load):
+    assert load("action: block\nstrength: 100%").problem.action == "block"
 
 
 def test_the_default_budget_is_not_given(load):
@@ -164,7 +178,7 @@ def test_a_bad_row_gets_its_file_and_line(load, write, text, table, cause):
         ("budget: 1.200", 4, "may be 1.2 or 1200"),
         ("action: blok", 4, "Did you mean 'block'"),
         ("strength: 2", 4, "strength must be a number from 0 to 1"),
-        ("action: block\nstrength: 1", 5, "a block doesn't spread"),
+        ("action: block\nstrength: 0.5", 5, "a block doesn't spread"),
         ("model: threshold", 4, "Did you mean 'linear_threshold'"),
         ("goal: half", 4, "goal must be a share"),
         ("goal: [1]", 4, "goal must be a share"),

@@ -118,7 +118,7 @@ def test_random_seeds_follow_the_seed_and_never_overlap(load):
         ("positive:\n  x: b, c", 4, "A list needs brackets"),
         ("positive:\n  x:\n  - #tag", 5, "in quotes"),
         ("positive:\n  x: [b, #tag]\nbudget: 1", 4, "in quotes"),
-        ("positive:\n  x: []", 4, "positive.x: there are no seed users"),
+        ("positive:\n  x: []", 4, "positive.x has no seed users"),
         ("positive:\n  x:\n    tpo: 2", 5, "positive.x: unknown key 'tpo'. Did you mean 'top'?"),
         ("positive: {x: {top:2}}", 3, "Put a space after the colon"),
         ("positive: {x: {top: 2, by: degree}}", 3, "Did you mean 'out_degree'?"),

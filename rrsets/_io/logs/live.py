@@ -134,10 +134,8 @@ def story_of(so_far: SoFar, keys: dict[str, Any]) -> Story:
     mean = whole if is_whole else _mean(problem, counts)
     *ends, is_unlike = forecaster.range_of(age, signs_of(so_far.posts, age, np.array([whole]))[0])
     low, median, high = (round(end * (mean / whole if whole else 1)) for end in ends)
-    figures: dict[str, Any] = {
-        "so_far": len(so_far.sharers),
-        "to_come": mean * forecaster.level_at(age),
-    }
+    to_come = mean * forecaster.level_at(age)
+    figures: dict[str, Any] = {"so_far": len(so_far.sharers), "to_come": to_come}
     figures |= {"median": median, "low": low, "high": high}
     notes = [*so_far.notes, *[_UNLIKE] * is_unlike]
     posed.facts.update(
@@ -201,12 +199,8 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     unseen = is_new * audiences.of_newcomers(network.n_users) * scale * in_time
     unseen[sharers], unseen[n_real : n_real + 1] = late, lost
     values = unseen + is_new * (1 if instance.values is None else instance.values)
-    candidates, ranks = (
-        instance.candidates,
-        np.array(
-            np.broadcast_to(instance.ranks, (network.n_users, instance.n_cascades)), order="C"
-        ),
-    )
+    candidates = instance.candidates
+    ranks = np.broadcast_to(instance.ranks, (network.n_users, instance.n_cascades)).copy()
     if problem._candidate_rule == "unseeded":
         candidates[early > 0] = True
         candidates[np.concatenate([sharers, instance.past_users, *instance.seeds[1:]])] = False
@@ -225,11 +219,8 @@ def _edges_left(
     post_of = np.full(graph.n_users, NOBODY)
     post_of[sharers] = np.arange(len(sharers))
     is_kept = post_of[graph.targets] == NOBODY
-    sources, targets, p = (
-        graph.sources()[is_kept],
-        graph.targets[is_kept],
-        graph.probabilities[is_kept],
-    )
+    sources, targets = graph.sources()[is_kept], graph.targets[is_kept]
+    p = graph.probabilities[is_kept]
     own = np.flatnonzero(post_of[sources] != NOBODY)
 
     def fires(since: Floats, until: Floats) -> Floats:
@@ -255,14 +246,9 @@ def _mean(problem: Problem, counts: Floats) -> float:
     edges, users = Edges.of(graph, graph.n_users), instance.seeds[0]
     chances = np.ones(len(users)) if instance.seed_chances is None else instance.seed_chances[0]
     n_worlds = min(_MOST_WORLDS, _DRAWS // (len(users) + len(problem._story.so_far.sharers)) + 1)
-    states, sizes = (
-        np.random.default_rng(0).integers(2**63, size=n_worlds, dtype=np.uint64),
-        np.empty(n_worlds),
-    )
-    spreading, starters = (
-        Spreading.of(edges, graph.probabilities, counts),
-        Starters(users, chances, np.empty(0)),
-    )
+    states = np.random.default_rng(0).integers(2**63, size=n_worlds, dtype=np.uint64)
+    spreading = Spreading.of(edges, graph.probabilities, counts)
+    starters, sizes = Starters(users, chances, np.empty(0)), np.empty(n_worlds)
     deadline = NOBODY if instance.deadline is None else instance.deadline
     done, _ = spread(edges, spreading, starters, states, sizes, _DRAWS, deadline)
     return float(sizes[:done].mean())

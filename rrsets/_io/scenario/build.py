@@ -8,32 +8,40 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from rrsets._io.datasets import load_dataset
-from rrsets._io.files import InputFile, open_input
+from rrsets._io.files import open_input
 from rrsets._io.networks.log_rule import fitted_network
 from rrsets._io.networks.read import read_network
-from rrsets._io.options import TableOptions
 from rrsets._io.output import StrPath
 from rrsets._io.scenario.document import folder_of, load_document
 from rrsets._io.scenario.network_spec import NetworkSpec
+from rrsets._io.scenario.schema import TableSection
 from rrsets._io.scenario.seeds import apply_seed_rules
 from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
-from rrsets._io.scenario.user_specs import ChanceSpec, NumbersSpec, SeedSpec
+from rrsets._io.scenario.user_specs import (
+    CandidateSpec,
+    ChanceSpec,
+    NumbersSpec,
+    PastSpec,
+    PrioritySpec,
+    SeedSpec,
+    UsersSpec,
+)
 from rrsets._io.user_tables import read_numbers, read_past, read_priorities, read_users
 from rrsets._model.arrays import Ints
 from rrsets._model.cascades import describe_second_past
 from rrsets._model.errors import RRSetsError
+from rrsets._model.keys import RULES
 from rrsets._model.network import Network
 from rrsets._model.options import DEFAULT_BUDGET
 from rrsets._model.priorities import Priority
 from rrsets._model.probability import FromLog
 from rrsets._model.problem import Problem
-from rrsets._model.quantities import CHANCE, COST, VALUE, Quantity
-from rrsets._model.users import UserIndex
+from rrsets._model.quantities import CHANCE, COST, VALUE
 
-Content = TypeVar("Content")
+_QUANTITIES = {"values": VALUE, "costs": COST, "chances": CHANCE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,23 +190,9 @@ class _Builder:
 
     def scenario(self) -> Scenario:
         spec = self._spec
-        priority, candidates, past = self._priority(), self._candidates(), self._past()
-        values = self._numbers(VALUE, spec.values, "values")
-        costs = self._numbers(COST, spec.costs, "costs")
-        chances = {name: self._chances(name, given) for name, given in (spec.chances or {}).items()}
-        seeds = self._seeds(past)
-        keys: dict[str, Any] = {
-            "positive": {name: seeds[name] for name in spec.positive},
-            "priority": priority,
-            "candidates": candidates,
-            "values": values,
-            "costs": costs,
-            "chances": chances,
-            "past": past,
-        }
-        keys |= spec.model_dump(
-            include={"delay", "deadline", "action", "strength", "model", "seed"}
-        )
+        keys = {key.name: self._settled(getattr(spec, key.name), key.name) for key in RULES}
+        seeds = self._seeds(keys["past"] or {})
+        keys["positive"] = {name: seeds[name] for name in spec.positive}
         try:
             if self._so_far is None:
                 rumours = {name: seeds[name] for name in spec.misinformation}
@@ -210,10 +204,37 @@ class _Builder:
                 problem = story_of(self._so_far, keys | {"scale": scale}).problem
         except RRSetsError as error:
             # A problem's messages start with the key that they concern.
-            raise spec.document.error((str(error).partition(":")[0],), str(error)) from None
+            key = str(error).split()[0].removesuffix(":").split(".", 1)
+            raise spec.document.error(tuple(key), str(error)) from None
         budget = DEFAULT_BUDGET if spec.budget is None else spec.budget
         warnings = tuple(dict.fromkeys(self._warnings))
         return Scenario(problem, budget, warnings, self._files, spec.goal, spec.budget)
+
+    def _settled(self, given: object, *key: str) -> Any:
+        """What is written at `key`, as `Problem` takes it: files are read, and users are known."""
+        match given:
+            case dict() if key == ("past",):
+                return self._past(given)
+            case dict():
+                return {name: self._settled(part, *key, name) for name, part in given.items()}
+            case PrioritySpec():
+                return self._priority(given)
+            case CandidateSpec(rule=str(rule)):
+                return rule
+            case UsersSpec(path=str(path)):
+                return self._read(read_users, path, given, *key)
+            case UsersSpec():
+                for position, user in enumerate(given.users or ()):
+                    self._check_known(user, key, position)
+                return list(given.users or ())
+            case NumbersSpec(path=path) | ChanceSpec(path=str(path)):
+                reader = partial(read_numbers, quantity=_QUANTITIES[key[0]])
+                return self._read(reader, path, given, *key)
+            case ChanceSpec():
+                for user in given.of_users or {}:
+                    self._check_known(user, key, user)
+                return given.of_users or {} if given.of_all is None else given.of_all
+        return given
 
     def _seeds(self, past: Mapping[str, list[str]]) -> dict[str, list[Any]]:
         spec, index = self._spec, self._network._index
@@ -221,11 +242,8 @@ class _Builder:
         rules: dict[str, SeedSpec] = {}
         for side, cascades in ("misinformation", spec.misinformation), ("positive", spec.positive):
             for name, given in cascades.items():
-                if given.users is not None:
-                    seeds[name] = self._listed(given.users, side, name)
-                elif given.path is not None:
-                    options = given.table_options()
-                    seeds[name] = self._read(read_users, given.path, options, side, name)
+                if given.top is None and given.random is None:
+                    seeds[name] = self._settled(given, side, name)
                 else:
                     rules[name] = given
         taken = (*seeds.values(), *past.values())
@@ -235,58 +253,30 @@ class _Builder:
             chosen = apply_seed_rules(rules, named, self._network._graph, spec.seed, rank)
         return seeds | {name: index.named(users) for name, users in chosen.items()}
 
-    def _priority(self) -> Priority:
-        given = self._spec.priority
+    def _priority(self, given: PrioritySpec) -> Priority:
         if given.table is None:
             return given.rule or {"order": given.order}
         reader = partial(
             read_priorities, cascades=self._spec.cascades, may_omit_new=self._spec.action == "block"
         )
-        table = self._read(reader, given.table, given.table_options(), "priority", "table")
+        table = self._read(reader, given.table, given, "priority", "table")
         return {"order": given.order, "table": table}
 
-    def _candidates(self) -> str | list[str]:
-        given = self._spec.candidates
-        if given.path is not None:
-            return self._read(read_users, given.path, given.table_options(), "candidates")
-        return given.rule or self._listed(given.users or (), "candidates")
-
-    def _past(self) -> dict[str, list[str]]:
+    def _past(self, cascades: Mapping[str, PastSpec]) -> dict[str, list[str]]:
         past: dict[str, list[str]] = {}
         cascade_of: dict[str, str] = {}
-        for name, given in (self._spec.past or {}).items():
+        for name, given in cascades.items():
             if given.path is not None:
                 reader = partial(read_past, cascade=name, cascade_of=cascade_of)
-                past[name] = self._read(reader, given.path, given.table_options(), "past", name)
+                past[name] = self._read(reader, given.path, given, "past", name)
             else:
-                past[name] = self._listed(given.users or (), "past", name)
+                past[name] = self._settled(given, "past", name)
             for position, user in enumerate(past[name]):
                 first = cascade_of.setdefault(unicodedata.normalize("NFC", user), name)
                 if first != name:
                     message = f"past: {describe_second_past(user, first, name)}"
                     raise self._spec.document.error(("past", name, position), message)
         return past
-
-    def _chances(self, name: str, given: ChanceSpec) -> float | dict[str, float]:
-        if given.path is not None:
-            reader = partial(read_numbers, quantity=CHANCE)
-            return self._read(reader, given.path, given.table_options(), "chances", name)
-        for user in given.of_users or {}:
-            self._check_known(user, ("chances", name), user)
-        return given.of_users or {} if given.of_all is None else given.of_all
-
-    def _numbers(
-        self, quantity: Quantity, given: NumbersSpec | None, key: str
-    ) -> dict[str, float] | None:
-        if given is None:
-            return None
-        reader = partial(read_numbers, quantity=quantity)
-        return self._read(reader, given.path, given.table_options(), key)
-
-    def _listed(self, users: tuple[str, ...], *key: str) -> list[str]:
-        for position, user in enumerate(users):
-            self._check_known(user, key, position)
-        return list(users)
 
     def _check_known(self, user: str, key: tuple[str, ...], step: str | int) -> None:
         index = self._network._index
@@ -297,15 +287,9 @@ class _Builder:
             message = f"{'.'.join(key)}: {index.describe_unknown(user)}{hint}"
             raise self._spec.document.error((*key, step), message)
 
-    def _read(
-        self,
-        reader: Callable[[InputFile, UserIndex, TableOptions, list[str]], Content],
-        path: str,
-        options: TableOptions,
-        *key: str,
-    ) -> Content:
+    def _read(self, reader: Callable[..., Any], path: str, given: TableSection, *key: str) -> Any:
         with self._at(*key), open_input(resolve(path, self._folder)) as file:
-            content = reader(file, self._network._index, options, self._warnings)
+            content = reader(file, self._network._index, given.table_options(), self._warnings)
             self._files[file.name] = file.sha256()
         return content
 

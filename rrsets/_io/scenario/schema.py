@@ -102,10 +102,14 @@ def is_null(value: object) -> bool:
     return value is None or (isinstance(value, str) and value.casefold() in _NULLS)
 
 
+def as_word(given: object) -> object:
+    """Text in lower case, with underscores for its spaces and hyphens."""
+    return re.sub(r"[\s-]+", "_", given.strip().casefold()) if isinstance(given, str) else given
+
+
 def keyword(value: object, known: tuple[str, ...]) -> str:
     """`value` as one of `known`, whatever its letter case and hyphens."""
-    word = re.sub(r"[\s-]+", "_", str(value).strip().casefold())
-    if word not in known:
+    if (word := str(as_word(value))) not in known:
         raise RRSetsError(f"{value!r} is not known. {suggestion(word, known)}")
     return word
 
@@ -162,6 +166,7 @@ def _path_text(given: object) -> object:
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]
+Natural = Annotated[Whole, Field(ge=0)]
 Count = Annotated[Whole, Field(ge=1)]
 Amount = Annotated[float, PlainValidator(_amount)]  # It stays an int if it is whole.
 PathText = Annotated[str, BeforeValidator(_path_text)]

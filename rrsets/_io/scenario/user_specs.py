@@ -2,12 +2,9 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import (
-    BeforeValidator,
-    model_validator,
-)
+from pydantic import BeforeValidator, model_validator
 
 from rrsets._io.scenario.schema import (
     Count,
@@ -33,15 +30,14 @@ def _user_id(given: object) -> object:
     return given
 
 
-Users = tuple[Annotated[str, BeforeValidator(_user_id)], ...]
+class UsersSpec(TableSection):
+    """Users in a list or in a file. A subclass adds other ways to name them."""
 
+    ways: ClassVar[tuple[str, ...]] = ("users", "path")
+    forms: ClassVar[str] = "a list of users or {path: FILE}"
 
-class SeedSpec(TableSection):
-    users: Users | None = None
+    users: tuple[Annotated[str, BeforeValidator(_user_id)], ...] | None = None
     path: PathText | None = None
-    top: Count | None = None
-    by: Annotated[str, BeforeValidator(lambda word: keyword(word, RANKINGS))] = "influence"
-    random: Count | None = None
 
     @classmethod
     def expand(cls, given: Any) -> Any:
@@ -51,11 +47,51 @@ class SeedSpec(TableSection):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        forms = "a list of users, {path: FILE}, {top: N} or {random: N}"
-        self._check_one_of("users", "path", "top", "random", forms=forms)
+        self._check_one_of(*self.ways, forms=self.forms)
         self._check_needs("top", "by")
         self._check_needs("path", *TableSection.model_fields)
         return self
+
+
+class SeedSpec(UsersSpec):
+    ways = ("users", "path", "top", "random")
+    forms = "a list of users, {path: FILE}, {top: N} or {random: N}"
+
+    top: Count | None = None
+    by: Annotated[str, BeforeValidator(lambda word: keyword(word, RANKINGS))] = "influence"
+    random: Count | None = None
+
+
+class CandidateSpec(UsersSpec):
+    ways = ("rule", "users", "path")
+    forms = "unseeded, all, a list of users or {path: FILE}"
+
+    rule: Annotated[str, BeforeValidator(lambda word: keyword(word, CANDIDATE_RULES))] | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix[1:]):
+            return {"path": given}
+        return {"rule": given} if isinstance(given, str) else super().expand(given)
+
+
+class PastSpec(UsersSpec):
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return super().expand([] if is_null(given) else given)
+
+
+class SoFarSpec(TableSection):
+    path: PathText
+    story: str | None = None
+    user: str | None = None
+    time: str | None = None
+    parent: str | None = None
+    day_first: bool | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str) else given
 
 
 class PrioritySpec(TableSection):
@@ -79,27 +115,6 @@ class PrioritySpec(TableSection):
         return self
 
 
-class CandidateSpec(TableSection):
-    rule: Annotated[str, BeforeValidator(lambda word: keyword(word, CANDIDATE_RULES))] | None = None
-    users: Users | None = None
-    path: PathText | None = None
-
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        if isinstance(given, list | tuple):
-            return {"users": given}
-        if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix[1:]):
-            return {"path": given}
-        return {"rule": given} if isinstance(given, str) else given
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        forms = "unseeded, all, a list of users or {path: FILE}"
-        self._check_one_of("rule", "users", "path", forms=forms)
-        self._check_needs("path", *TableSection.model_fields)
-        return self
-
-
 class NumbersSpec(TableSection):
     """A file with a number for each user."""
 
@@ -115,21 +130,6 @@ class NumbersSpec(TableSection):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.table_options()
-        return self
-
-
-class PastSpec(TableSection):
-    users: Users | None = None
-    path: PathText | None = None
-
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        return SeedSpec.expand([] if is_null(given) else given)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._check_one_of("users", "path", forms="a list of users or {path: FILE}")
-        self._check_needs("path", *TableSection.model_fields)
         return self
 
 
