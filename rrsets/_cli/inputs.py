@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from rrsets._cli import console
@@ -26,8 +27,8 @@ from rrsets._io.scenario.schema import validate
 from rrsets._io.scenario.spec import check_scenario
 from rrsets._io.user_tables import read_users
 from rrsets._model.cascades import check_cascade_count
-from rrsets._model.errors import RRSetsError
-from rrsets._model.levers import STRENGTH_BESIDE_BLOCK
+from rrsets._model.errors import RRSetsError, rewording
+from rrsets._model.messages import Voice, worded
 from rrsets._model.network import Network
 
 
@@ -46,14 +47,11 @@ def scenario_of(path: str | None, flags: Flags) -> Scenario:
     renamings = name_cascades(document, overrides)
     name_bare_past(document, overrides)
     try:
-        spec = check_scenario(document.with_overrides(overrides))
-        scenario = build_scenario(spec, folder, _Networks())
+        spec = check_scenario(document.with_overrides(overrides), Voice.FLAG)
+        scenario = build_scenario(spec, folder, _Networks(), Voice.FLAG)
     except RRSetsError as error:
-        message = with_scenario_remedy(str(error))
-        if flags["action"] and not flags["strength"] and STRENGTH_BESIDE_BLOCK in message:
-            message += " To set the scenario's strength aside, add --strength null."
-        raise RRSetsError(" ".join([*renamings, message])) from None
-    of_network = scenario.problem.network.warnings
+        raise RRSetsError(*renamings, with_scenario_remedy(error._message)) from None
+    of_network = [worded(each, Voice.FLAG) for each in scenario.problem.network.warnings]
     console.warn(
         with_flags(warning) if warning in of_network else with_scenario_remedy(warning)
         for warning in scenario.warnings
@@ -82,11 +80,12 @@ def seeds_of(lists: Iterable[str], path: str | None, network: Network) -> list[s
     seeds = [user for text in lists for user in split_ids(text)]
     if path is not None:
         warnings: list[str] = []
-        with open_input(path) as file:
+        without_advice = partial(worded, voice=Voice.PAGE)  # The reading flags are the network's.
+        with rewording(without_advice), open_input(path) as file:
             saved = _seeds_of_result(file)
             if saved is None:
                 saved = read_users(file, network._index, TableOptions(), warnings)
-        console.warn(warnings)
+        console.warn(map(without_advice, warnings))
         seeds += saved
     return seeds
 
@@ -97,12 +96,12 @@ def _check_rest_of_scenario(document: Document) -> None:
     try:
         check_cascade_count(sum(len(side) for side in sides if isinstance(side, dict)))
     except RRSetsError as error:
-        raise document.error(("misinformation",), str(error)) from None
+        raise document.error(("misinformation",), error._message) from None
     validate(NetworkSpec, document.section("network"))
     try:
         check_scenario(document)
     except RRSetsError as error:
-        console.warn([str(error)])
+        console.warn([error._message])
 
 
 def _seeds_of_result(file: InputFile) -> list[str] | None:
@@ -120,7 +119,7 @@ def _scenario_file(path: str) -> tuple[Document, Path]:
         document = load_document(path)
     except RRSetsError as error:
         if path in DATASETS or (Path(path).is_file() and not _is_yaml(path)):
-            raise RRSetsError(f"{error} {remedy}") from None
+            raise RRSetsError(error._message, remedy) from None
         raise
     if not isinstance(document.data, dict):
         raise RRSetsError(f"{path} is not a scenario, which has a key on each line. {remedy}")

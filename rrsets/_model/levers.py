@@ -3,13 +3,15 @@
 import numpy as np
 
 from rrsets._model.errors import RRSetsError, whole_number
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.network import Network
 from rrsets._model.numerals import seconds_in
 
 LAST_STEP = 10**9  # Steps take 32 bits.
-STRENGTH_BESIDE_BLOCK = (
-    "strength says how well a correction spreads, and a block doesn't spread. Remove strength. "
-    "For blocks that may fail, give the cascade 'new' a chance."
+STRENGTH_BESIDE_BLOCK = Message(
+    "strength says how well a correction spreads, and a block doesn't spread.",
+    Remedy("Leave it out, or use {strength}.", strength=1),
+    Remedy("For blocks that may fail, give {chances} for the cascade 'new'."),
 )
 
 # Weights that sum to 1 may sum to more once a file has rounded them. Six significant digits are
@@ -30,7 +32,8 @@ def length_of(key: str, given: object, network: Network) -> float:
     if not habits.get("seconds"):
         raise RRSetsError(
             f"{key}: {given} is a clock time, which needs probabilities that were fitted to a log "
-            "of dates. Give a number of steps, or fit such a log with `rrsets fit`."
+            "of dates.",
+            Remedy("Give {delay} and {deadline} in steps, or fit the edges to such a log."),
         )
     return min(seconds / float(habits["seconds"] * habits["step"]), LAST_STEP)
 
@@ -48,7 +51,9 @@ def check_model_fits(model: str, network: Network) -> None:
     others = f", the most of {len(heavy):,} such users" if len(heavy) > 1 else ""
     raise RRSetsError(
         "model: linear_threshold needs the probabilities of the edges into each user to sum to at "
-        f"most 1, but those into {network.users[worst]!r} sum to {sums[worst]:.7g}{others}. Divide "
-        "each by its target's sum, or use the probability weighted_cascade with a scale of at "
-        "most 1."
+        f"most 1, but those into {network.users[worst]!r} sum to {sums[worst]:.7g}{others}.",
+        Remedy(
+            "Divide each by its target's sum, or use {probability} with {scale} at 1 or less.",
+            probability="weighted_cascade",
+        ),
     )

@@ -60,7 +60,7 @@ class Experiment:
         except RRSetsError as error:
             if len(self.cells) == 1:
                 raise
-            named = RRSetsError(f"{error} This happened in the cell {self.describe(cell)}.")
+            named = RRSetsError(error._message, f"This happened in the cell {self.describe(cell)}.")
             # The traceback may lead into a caller's method.
             raise named.with_traceback(error.__traceback__) from None
 
@@ -80,7 +80,7 @@ def load_experiment(
         try:
             documents.append(load_document(resolve(spec.scenario, folder)))
         except RRSetsError as error:
-            raise document.error(("scenario",), str(error)) from None
+            raise document.error(("scenario",), error._message) from None
         base, home = documents[-1], Path(spec.scenario.replace("\\", "/")).parent
     else:
         base = document.section("scenario")

@@ -73,8 +73,9 @@ def test_a_scenario_that_spells_out_the_default_strength_can_block(command, fold
 
 def test_a_weak_correction_gives_way_to_a_block_only_when_told_to(command, folder):
     extend(folder, "strength: 0.5")
-    assert "add --strength null" in command(f"{SOLVE} --action block").err
-    assert command(f"{SOLVE} --action block --strength null").json["action"] == "block"
+    assert "use --strength 1" in command(f"{SOLVE} --action block").err
+    for strength in "1", "null":
+        assert command(f"{SOLVE} --action block --strength {strength}").json["action"] == "block"
 
 
 def test_the_demo(command):

@@ -178,7 +178,7 @@ def test_a_bad_row_gets_its_file_and_line(load, write, text, table, cause):
         ("budget: 1.200", 4, "may be 1.2 or 1200"),
         ("action: blok", 4, "Did you mean 'block'"),
         ("strength: 2", 4, "strength must be a number from 0 to 1"),
-        ("action: block\nstrength: 0.5", 5, "a block doesn't spread"),
+        ("action: block\nstrength: 0.5", 5, "doesn't spread. Leave it out, or use `strength: 1`"),
         ("model: threshold", 4, "Did you mean 'linear_threshold'"),
         ("goal: half", 4, "goal must be a share"),
         ("goal: [1]", 4, "goal must be a share"),

@@ -122,7 +122,7 @@ def test_threshold_weights_are_checked_after_scaling():
         ({"strength": 1.5}, "strength must be a number from 0 to 1"),
         ({"strength": float("nan")}, "strength must be"),
         ({"strength": True}, "strength must be"),
-        ({"strength": 0.5, "action": "block"}, "a block doesn't spread"),
+        ({"strength": 0.5, "action": "block"}, "a block doesn't spread.* `strength=1`"),
         ({"action": "block", "priority": {"order": ["hoax", "fact"]}}, "misses 'copy'"),
         ({"costs": {"bob": 0}}, "costs: user 'bob' has 0. Give a number above 0"),
         ({"costs": {"bob": float("inf")}}, "'bob' has inf"),

@@ -32,8 +32,9 @@ from rrsets._io.scenario.user_specs import (
 from rrsets._io.user_tables import read_numbers, read_past, read_priorities, read_users
 from rrsets._model.arrays import Ints
 from rrsets._model.cascades import describe_second_past
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, rewording
 from rrsets._model.keys import RULES
+from rrsets._model.messages import Voice, beside, worded
 from rrsets._model.network import Network
 from rrsets._model.options import DEFAULT_BUDGET
 from rrsets._model.priorities import Priority
@@ -126,9 +127,13 @@ def load_scenario(path: StrPath) -> Scenario:
     return build_scenario(check_scenario(load_document(path)), folder_of(path))
 
 
-def build_scenario(spec: ScenarioSpec, folder: Path, cache: Cache | None = None) -> Scenario:
+def build_scenario(
+    spec: ScenarioSpec, folder: Path, cache: Cache | None = None, voice: Voice = Voice.KEY
+) -> Scenario:
     """Build the problem of `spec`, whose relative paths count from `folder`."""
-    return _Builder(spec, folder, cache or Cache()).scenario()
+    with rewording(partial(worded, voice=voice)):
+        scenario = _Builder(spec, folder, cache or Cache()).scenario()
+    return replace(scenario, warnings=tuple(worded(each, voice) for each in scenario.warnings))
 
 
 def _unscaled_network(spec: NetworkSpec, folder: Path) -> Network:
@@ -173,10 +178,10 @@ class _Builder:
 
             path = resolve(spec.so_far.path, folder)
             options = spec.so_far.model_dump(exclude={"path"}, exclude_none=True)
-            with self._at("so_far"):
+            with self._at("so_far"), rewording(partial(beside, key="path")):
                 self._so_far = read_so_far(self._network, path, spec.now, **options)
             self._network = self._so_far.network
-            self._warnings += self._so_far.warnings
+            self._warnings += [beside(each, "path") for each in self._so_far.warnings]
         reading = self._network._reading
         self._warnings += self._network.warnings
         checksums = [
@@ -205,7 +210,7 @@ class _Builder:
         except RRSetsError as error:
             # A problem's messages start with the key that they concern.
             key = str(error).split()[0].removesuffix(":").split(".", 1)
-            raise spec.document.error(tuple(key), str(error)) from None
+            raise spec.document.error(tuple(key), error._message) from None
         budget = DEFAULT_BUDGET if spec.budget is None else spec.budget
         warnings = tuple(dict.fromkeys(self._warnings))
         return Scenario(problem, budget, warnings, self._files, spec.goal, spec.budget)
@@ -288,9 +293,12 @@ class _Builder:
             raise self._spec.document.error((*key, step), message)
 
     def _read(self, reader: Callable[..., Any], path: str, given: TableSection, *key: str) -> Any:
-        with self._at(*key), open_input(resolve(path, self._folder)) as file:
-            content = reader(file, self._network._index, given.table_options(), self._warnings)
+        of_table = partial(beside, key="table" if isinstance(given, PrioritySpec) else "path")
+        warnings: list[str] = []
+        with self._at(*key), rewording(of_table), open_input(resolve(path, self._folder)) as file:
+            content = reader(file, self._network._index, given.table_options(), warnings)
             self._files[file.name] = file.sha256()
+        self._warnings += map(of_table, warnings)
         return content
 
     @contextmanager
@@ -299,4 +307,4 @@ class _Builder:
         try:
             yield
         except RRSetsError as error:
-            raise self._spec.document.error(key, str(error)) from None
+            raise self._spec.document.error(key, error._message) from None

@@ -46,7 +46,8 @@ class Document:
         return self.places.get(key, self.name)
 
     def error(self, key: Key, message: str) -> RRSetsError:
-        return RRSetsError(": ".join(filter(None, [self.place(key), message])))
+        place = self.place(key)
+        return RRSetsError(place and f"{place}:", message)
 
     def section(self, *key: str | int) -> "Document":
         """The part under `key`, as a document of its own."""

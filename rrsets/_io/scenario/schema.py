@@ -20,6 +20,7 @@ from pydantic_core import ErrorDetails
 from rrsets._io.options import TableOptions
 from rrsets._io.scenario.document import Document, Key
 from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.messages import Message, Voice, worded
 
 SectionT = TypeVar("SectionT", bound="Section")
 
@@ -172,7 +173,7 @@ Amount = Annotated[float, PlainValidator(_amount)]  # It stays an int if it is w
 PathText = Annotated[str, BeforeValidator(_path_text)]
 
 
-def validate(model: type[SectionT], document: Document) -> SectionT:
+def validate(model: type[SectionT], document: Document, voice: Voice = Voice.KEY) -> SectionT:
     """`document` as a `model`. An error gives the file, the line, the key and the remedy."""
     try:
         return model.model_validate(document.data)
@@ -185,18 +186,22 @@ def validate(model: type[SectionT], document: Document) -> SectionT:
         key = (*key, *cause.key)
     if isinstance(cause, _ComplaintError):
         message = f"{dotted} {cause}."
-    elif isinstance(cause, ValueError):
-        message = str(cause)
-        # A check that the library shares names its own key.
-        if dotted and message.startswith(dotted.rpartition(".")[2]):
-            message = dotted + message.removeprefix(dotted.rpartition(".")[2])
-        elif dotted:
-            message = f"{dotted}: {message}"
+    elif isinstance(cause, RRSetsError):
+        first, *rest = worded(cause._message, voice).parts
+        message = Message(_under(dotted, str(first)), *rest)
     elif error["type"] == "missing":
         message = f"the key {'.'.join(map(str, error['loc']))!r} is missing or empty. Add it."
     else:
         message = f"{dotted or 'the file'} {_complaint(error)}."
     raise document.error(key, message) from None
+
+
+def _under(dotted: str, sentence: str) -> str:
+    """A check that the library shares starts with its own key, which is the last of `dotted`."""
+    own = dotted.rpartition(".")[2]
+    if sentence.startswith(own):
+        return dotted + sentence.removeprefix(own)
+    return f"{dotted}: {sentence}"
 
 
 def _written_part(location: Key, data: Any) -> Key:

@@ -25,6 +25,7 @@ from rrsets._model.cascades import NEW, RUMOUR, _checked_names, check_has_past, 
 from rrsets._model.errors import RRSetsError
 from rrsets._model.keys import KEYS, Form, Key
 from rrsets._model.levers import LAST_STEP, check_strength_beside
+from rrsets._model.messages import Voice
 from rrsets._model.numerals import seconds_in
 from rrsets._model.priorities import build_ranks
 from rrsets._model.users import UserIndex
@@ -170,11 +171,11 @@ def _inside(*key: str) -> Iterator[None]:
     try:
         yield
     except RRSetsError as error:
-        raise InnerError(key, str(error)) from None
+        raise InnerError(key, error._message) from None
 
 
-def check_scenario(document: Document) -> ScenarioSpec:
+def check_scenario(document: Document, voice: Voice = Voice.KEY) -> ScenarioSpec:
     """Check a scenario's keys. No other file is opened."""
-    spec = schema.validate(ScenarioSpec, document)
+    spec = schema.validate(ScenarioSpec, document, voice)
     spec._document = document
     return spec
