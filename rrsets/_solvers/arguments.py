@@ -8,6 +8,7 @@ from rrsets._engine import STREAM_LENGTH, Purpose, Streams, Worlds
 from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError, fraction, suggestion, whole_number
 from rrsets._model.instance import Instance
+from rrsets._model.messages import Remedy
 from rrsets._model.options import DEFAULT_WORLDS, METHODS, METHODS_FOR_BLOCKS, METHODS_ON_BOUNDS
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome, Plan
@@ -60,12 +61,13 @@ def check_method(method: str, ratio: float | None) -> None:
 def check_method_fits(method: str, instance: Instance) -> None:
     if method in METHODS_FOR_BLOCKS and not instance.blocks:
         raise RRSetsError(
-            f"The method {method!r} chooses whom to block, and this plan corrects. "
-            "Use the action 'block', or the method 'auto'."
+            f"The method {method!r} chooses whom to block, and this plan corrects.",
+            Remedy("Use {action} or {method}.", action="block", method="auto"),
         )
     if instance.has_detours and method in METHODS_ON_BOUNDS:
         plan = "blocks" if instance.blocks else f"has the strength {instance.strength:g}"
         raise RRSetsError(
             f"The method {method!r} rests on the paper's bounds, which hold only for a correction "
-            f"of full strength, and this plan {plan}. Use the method 'auto' or 'greedy'."
+            f"of full strength, and this plan {plan}.",
+            Remedy("Use {method}.", method=("auto", "greedy")),
         )

@@ -9,6 +9,7 @@ from rrsets._engine import ROUNDS, Engine, Label, Purpose, Request, Streams
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.goal import Target
+from rrsets._model.messages import Message, Remedy
 from rrsets._progress import notice
 from rrsets._solvers.baselines import ALL_BASELINES, baseline_seeds
 from rrsets._solvers.certificate import Gap, gap_of
@@ -56,7 +57,7 @@ def solve_on(
         if not solved.is_unlucky and (ratio is None or best.ratio >= ratio):
             break
         if obstacle := _obstacle(solved, ratio, last=number == ROUNDS):
-            missed = [f"The ratio {ratio:g} was not reached: {obstacle}"] if ratio else []
+            missed = [Message(f"The ratio {ratio:g} was not reached:", obstacle)] if ratio else []
             return replace(best, notes=(*best.notes, *missed))
         notice(f"The certificate is {best.ratio:.4f} so far. Sampling four times more.")
         sampler = sampler.coarser(0.5)
@@ -145,7 +146,8 @@ def _obstacle(solved: Solved, ratio: float | None, *, last: bool) -> str | None:
         if ratio == 1 and saved.low < saved.high:
             return "no number of samples can prove a ratio of 1 when worlds differ."
     if last or not solved.seeds:
-        return (
-            "the sampling error is still too large. A smaller --accuracy starts from more worlds."
+        return Message(
+            "the sampling error is still too large.",
+            Remedy("A smaller {accuracy} starts from more worlds."),
         )
     return None

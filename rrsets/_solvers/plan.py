@@ -10,6 +10,7 @@ from rrsets._engine import Limits, format_size
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.doubts import doubts_about
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.problem import Problem
 from rrsets._model.results import (
     Certificate,
@@ -125,13 +126,18 @@ def sampling_notes(sizes: list[Size], *, has_chosen: bool, is_certified: bool) -
     for size in sizes:
         if size.stopped_by == "memory":
             return [
-                f"Sampling stopped at the memory limit, with {size.sets:,} RR sets in "
-                f"{format_size(size.memory)}. {weaker} Raise --max-memory to sample more."
+                Message(
+                    f"Sampling stopped at the memory limit, with {size.sets:,} RR sets in "
+                    f"{format_size(size.memory)}. {weaker}",
+                    Remedy("Raise {max_memory} to sample more."),
+                )
             ]
     if any(size.stopped_by for size in sizes):
         return [
-            f"Sampling stopped at its work limit, short of the accuracy asked for. {weaker} "
-            "A smaller --accuracy raises the limit."
+            Message(
+                f"Sampling stopped at its work limit, short of the accuracy asked for. {weaker}",
+                Remedy("A smaller {accuracy} raises the limit."),
+            )
         ]
     return []
 

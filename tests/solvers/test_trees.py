@@ -120,7 +120,7 @@ def test_the_plan_is_the_same_on_any_number_of_workers():
 
 
 def test_a_correction_is_refused():
-    with pytest.raises(rrsets.RRSetsError, match="Use the action 'block'"):
+    with pytest.raises(rrsets.RRSetsError, match="Use `action='block'`"):
         solve(random_problem(0), 2)
 
 

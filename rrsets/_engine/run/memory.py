@@ -15,6 +15,7 @@ from typing import NamedTuple, NoReturn
 from rrsets._engine.run.machine import available_memory, recent
 from rrsets._model.errors import RRSetsError
 from rrsets._model.instance import Instance
+from rrsets._model.messages import Remedy
 
 # Python and the libraries of a solve, with what compiling the kernels leaves behind.
 _PROGRAM_BYTES = 360_000_000
@@ -91,9 +92,12 @@ class MemoryShares:
         """One thread's scratch arrays have yet to grow by `wanted` bytes, or by `most` at worst."""
         likely, sure = (self._limit_with_scratch(size) for size in (min(2 * wanted, most), most))
         raise RRSetsError(
-            f"Outbreaks in this problem are too large for the limit of {format_size(self.limit)}. "
-            f"Raise --max-memory: {_rounded_up(likely)} may do, and {_rounded_up(sure)} is enough "
-            "for any outbreak."
+            f"Outbreaks in this problem are too large for the limit of {format_size(self.limit)}.",
+            Remedy(
+                "Raise {max_memory}: {} may do, and {} is enough for any outbreak.",
+                _rounded_up(likely),
+                _rounded_up(sure),
+            ),
         )
 
     def _limit_with_scratch(self, size: int) -> int:
@@ -122,7 +126,8 @@ def share_memory(instance: Instance, max_memory: int | str | None) -> MemoryShar
     if limit < needed:
         raise RRSetsError(
             f"This problem needs at least {_rounded_up(needed)} of memory, and the limit is "
-            f"{format_size(limit)}. Raise --max-memory, or use a smaller network."
+            f"{format_size(limit)}.",
+            Remedy("Raise {max_memory}, or use a smaller network."),
         )
     spare = limit - arrays
     if max_memory is not None:  # What is available is what the program has left already.
