@@ -93,7 +93,7 @@ def for_key(name: str, help: str | None = None) -> Decorator:
         *(["-k", flag] if name == "budget" else [flag]),
         type=_step_or_time if key.form == "step" else str,
         metavar=key.metavar,
-        multiple=key.form in ("cascades", "chances", "past"),
+        multiple=key.repeats,
         help=help or key.help,
     )
     if key.form != "cascades":

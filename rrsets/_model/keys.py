@@ -25,6 +25,7 @@ class Key(NamedTuple):
     form: Form
     metavar: str | None = None  # With `help`, this describes the flag. Without, there is none.
     help: str | None = None
+    repeats: bool = False  # whether the flag may be used more than once
     default: Any = None  # `...` if the key is required
     # Takes the name and a value. What needs the network is checked by `Problem`.
     check: Callable[[str, Any], Any] = lambda _, value: value
@@ -72,6 +73,7 @@ SETTING = (
         "cascades",
         "IDS",
         'Who starts the rumour, as in a,b,"c, d". Each use adds a cascade.',
+        repeats=True,
         default={},
     ),
     Key(
@@ -86,6 +88,7 @@ SETTING = (
         "cascades",
         "IDS",
         "Who starts a correction that already runs. Each use adds a cascade.",
+        repeats=True,
         default={},
     ),
 )
@@ -168,6 +171,7 @@ RULES = (
         "CASCADE=CHANCE",
         "The chance that a seed really starts its cascade, as in rumour=0.5, or a file with the "
         "columns user and chance, as in new=willing.csv. Use it once for each cascade.",
+        repeats=True,
         record=lambda problem: list(problem.chances),
     ),
     Key(
@@ -176,6 +180,7 @@ RULES = (
         "[CASCADE=]FILE",
         "Who took up a cascade earlier, and has finished passing it on. The only rumour needs no "
         "name.",
+        repeats=True,
         record=lambda problem: {name: len(users) for name, users in problem.past.items()},
     ),
     Key("seed", "whole", default=0, check=whole_number),  # The flag --seed is the sampling's.
