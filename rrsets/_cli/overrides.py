@@ -99,7 +99,7 @@ def problem_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
         elif key.form in ("chances", "past"):
             for cascade, text in _by_cascade(name, flags).items():
                 keys[name, cascade] = _of_cascade(key, cascade, text, folder)
-        elif key.form != "network" and key.help and flags.get(name) is not None:
+        elif key.form != "network" and key.help and flags.get(name) not in (None, ()):
             keys[name] = _value(key, flags[name], folder)
     # Either way to give the rumour replaces the scenario's other way.
     if "so_far" in keys:
@@ -120,6 +120,8 @@ def _value(key: Key, given: Any, folder: Path) -> object:
             return _rule_or_file(given, NAMED_PRIORITIES, "table", folder)
         case "candidates":
             return _rule_or_file(given, CANDIDATE_RULES, "path", folder)
+        case "users":
+            return _ids_or_file(key.name, given, folder)
     return given
 
 
@@ -186,6 +188,17 @@ def _by_cascade(flag: str, flags: Flags) -> dict[str, str]:
 def _rule_or_file(text: str, rules: tuple[str, ...], key: str, folder: Path) -> dict[str, str]:
     is_file = text not in rules and ("." in text or "/" in text or Path(text).exists())
     return {key: _located(text, folder)} if is_file else {"rule": text}
+
+
+def _ids_or_file(flag: str, texts: tuple[str, ...], folder: Path) -> object:
+    """An id may have a dot too, so a file must either exist or be named like a table."""
+    for text in texts:
+        exists = ("." in text or "/" in text) and os.access(text, os.F_OK)
+        if exists or re.search(r"\.(txt|[ct]sv|xlsx)$", text, re.IGNORECASE):
+            if len(texts) > 1:
+                raise RRSetsError(f"--{flag} takes ids or one file. Put all the users in {text}.")
+            return {"path": _located(text, folder)}
+    return [user for text in texts for user in split_ids(text)]
 
 
 def _located(path: str, folder: Path) -> str:

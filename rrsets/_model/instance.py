@@ -32,6 +32,7 @@ class Instance:
     new_chances: Floats | None = None  # by user, or None when nobody refuses
     # Of each existing cascade. A past user is never a seed or a candidate.
     past: tuple[Ints, ...] | None = None
+    keep: tuple[int, ...] = ()  # the first seeds of every plan, all of whom are candidates
 
     @property
     def n_cascades(self) -> int:

@@ -14,8 +14,8 @@ from rrsets._model.goal import checked_goal
 from rrsets._model.options import DEFAULT_BUDGET
 
 Form: TypeAlias = Literal[
-    "text", "word", "whole", "step", "share", "amount", "goal",
-    "network", "cascades", "so_far", "priority", "candidates", "numbers", "chances", "past",
+    "text", "word", "whole", "step", "share", "amount", "goal", "network", "cascades", "so_far",
+    "priority", "candidates", "users", "numbers", "chances", "past",
 ]  # fmt: skip
 """How a value is written. A new form needs a type in the reader, and a spelling as a flag."""
 
@@ -111,6 +111,14 @@ RULES = (
         "Who may be chosen: unseeded (the default), all, or a FILE of users.",
         default="unseeded",
         record=lambda problem: problem._candidate_rule,
+    ),
+    Key(
+        "keep",
+        "users",
+        "IDS|FILE",
+        "Who must be in the plan, as in a,b, or a FILE of users. They count toward the budget.",
+        repeats=True,
+        record=lambda problem: len(problem.keep) or None,
     ),
     Key(
         "delay",

@@ -33,6 +33,8 @@ class Problem:
             ``{"order": [winner, ...]}`` or ``{"table": {user: {cascade: number}}}``.
             The campaign being planned is the cascade ``"new"``.
         candidates: Who may be seeded: ``"unseeded"``, ``"all"`` or a list of users.
+        keep: The users who must be in the plan. They come first in it, count toward the budget,
+            and are added to the candidates.
         delay: The step at which the new campaign starts.
         deadline: Count only the users misinformed by this step. If the network was fitted to a
             log of dates, this and `delay` may be a time such as ``"6h"``. It is rounded to steps.
@@ -70,6 +72,7 @@ class Problem:
         positive: Mapping[str, Iterable[Any]] | None = None,
         priority: Priority = "m_dominant",
         candidates: str | Iterable[Any] = "unseeded",
+        keep: Iterable[Any] | None = None,
         delay: int | str = 0,
         deadline: int | str | None = None,
         values: Mapping[Any, float] | None = None,
@@ -96,6 +99,7 @@ class Problem:
         model, seed = checked("model", model), checked("seed", seed)
         check_strength_beside(action, strength)
         check_model_fits(model, network)
+        kept = () if keep is None else _kept(keep, cascades, index)
         last_step = None if deadline is None else round(length_of("deadline", deadline, network))
         ranks = build_ranks(
             priority,
@@ -114,7 +118,7 @@ class Problem:
             seeds=cascades.seeds,
             n_misinformation=cascades.n_misinformation,
             ranks=ranks,
-            candidates=_candidate_flags(candidates, cascades, index),
+            candidates=_candidate_flags(candidates, kept, cascades, index),
             delay=round(length_of("delay", delay, network)),
             deadline=last_step,
             values=by_user(VALUE, values, index, "values")[0],
@@ -125,6 +129,7 @@ class Problem:
             seed_chances=settled.of_seeds,
             new_chances=settled.of_new,
             past=cascades.past,
+            keep=kept,
         )
         self._lost_seeds, self._unused_chances = cascades.lost_seeds, settled.unused
         self._priority_form = priority if isinstance(priority, str) else _form_of(priority)
@@ -176,6 +181,11 @@ class Problem:
     def candidates(self) -> list[Any]:
         """The users who may be seeded."""
         return self._network._index.named(np.flatnonzero(self._instance.candidates))
+
+    @property
+    def keep(self) -> list[Any]:
+        """The users who must be in the plan."""
+        return self._network._index.named(self._instance.keep)
 
     @property
     def delay(self) -> int:
@@ -274,8 +284,19 @@ class Problem:
         )
 
 
+def _kept(keep: Iterable[Any], cascades: Cascades, index: UserIndex) -> tuple[int, ...]:
+    kept = index.distinct_numbers(keep, "keep")
+    for name, past in zip(cascades.names, cascades.past or (), strict=False):
+        if finished := index.named(np.intersect1d(past, kept).tolist()):
+            raise RRSetsError(
+                f"keep: {finished[0]!r} is in the past of {name!r}, and has finished passing it "
+                "on, so no plan can hold them. Take them out of one of the two lists."
+            )
+    return kept
+
+
 def _candidate_flags(
-    candidates: str | Iterable[Any], cascades: Cascades, index: UserIndex
+    candidates: str | Iterable[Any], kept: tuple[int, ...], cascades: Cascades, index: UserIndex
 ) -> Flags:
     flags = np.full(len(index.ids), isinstance(candidates, str))
     if not isinstance(candidates, str):
@@ -289,6 +310,7 @@ def _candidate_flags(
         )
     if cascades.past is not None:
         flags[np.concatenate(cascades.past)] = False
+    flags[list(kept)] = True
     return flags
 
 

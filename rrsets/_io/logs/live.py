@@ -204,7 +204,10 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     if problem._candidate_rule == "unseeded":
         candidates[early > 0] = True
         candidates[np.concatenate([sharers, instance.past_users, *instance.seeds[1:]])] = False
-    candidates[n_real:] = False
+    if max(instance.keep, default=0) >= n_real:
+        stand_in = network.users[max(instance.keep)]
+        raise RRSetsError(f"keep: {stand_in!r} is a made-up user, so no plan can hold it.")
+    candidates[list(instance.keep)], candidates[n_real:] = True, False
     ranks[sharers] = with_new_first(ranks[sharers])  # A retraction replaces the sharer's own post.
     values *= so_far.forecaster.level_at(so_far.age)
     problem._instance = replace(instance, values=values, ranks=ranks)

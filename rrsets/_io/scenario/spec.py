@@ -69,6 +69,7 @@ _TYPES: dict[Form, Any] = {
     "so_far": user_specs.SoFarSpec,
     "priority": user_specs.PrioritySpec,
     "candidates": user_specs.CandidateSpec,
+    "users": user_specs.UsersSpec,
     "numbers": user_specs.NumbersSpec,
     "chances": Annotated[
         dict[str, user_specs.ChanceSpec], _by_cascade("{hoax: 0.5, new: {path: FILE}}")
