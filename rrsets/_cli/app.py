@@ -18,7 +18,7 @@ CLOSED_PIPE = 141  # What a shell reports for any program that SIGPIPE ends.
 _SETTINGS = {
     "help_option_names": ["-h", "--help"],
     "max_content_width": 100,
-    # Messages name an option as a scenario spells it, so that spelling works as a flag too.
+    # A scenario's spelling of a key, such as day_first, works as a flag too.
     "token_normalize_func": lambda flag: flag.replace("_", "-"),
 }
 

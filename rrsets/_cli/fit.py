@@ -8,7 +8,6 @@ import click
 import rrsets
 from rrsets._cli import console, options
 from rrsets._cli.outputs import Outputs
-from rrsets._cli.wording import naming_flags, with_flags
 from rrsets._io.output import check_writable
 from rrsets._progress import showing_progress
 
@@ -92,9 +91,8 @@ def fit(
         flags["missing"] = split_ids(flags["missing"])
     with showing_progress(not quiet):
         given_network = None if network is None else network_of(network, reading)
-        with naming_flags():
-            fitted = rrsets.fit(log, given_network, **flags)
-        console.warn(map(with_flags, fitted.warnings))
+        fitted = rrsets.fit(log, given_network, **flags)
+        console.warn(fitted.warnings)
         if as_json:
             console.show_json(fitted.to_dict())
         else:

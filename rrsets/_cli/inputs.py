@@ -16,7 +16,6 @@ from rrsets._cli.overrides import (
     problem_keys,
     split_ids,
 )
-from rrsets._cli.wording import naming_flags, with_flags, with_scenario_remedy
 from rrsets._io.datasets import DATASETS
 from rrsets._io.files import InputFile, open_input
 from rrsets._io.options import TableOptions
@@ -32,14 +31,6 @@ from rrsets._model.messages import Voice, worded
 from rrsets._model.network import Network
 
 
-class _Networks(Cache):
-    """Loads a network, and names the flag where a refusal names an option."""
-
-    def network(self, spec: NetworkSpec, folder: Path) -> Network:
-        with naming_flags():
-            return super().network(spec, folder)
-
-
 def scenario_of(path: str | None, flags: Flags) -> Scenario:
     """The scenario in the file at `path`, if any, with each flag in place of its key."""
     document, folder = (Document({}), Path()) if path is None else _scenario_file(path)
@@ -48,14 +39,10 @@ def scenario_of(path: str | None, flags: Flags) -> Scenario:
     name_bare_past(document, overrides)
     try:
         spec = check_scenario(document.with_overrides(overrides), Voice.FLAG)
-        scenario = build_scenario(spec, folder, _Networks(), Voice.FLAG)
+        scenario = build_scenario(spec, folder, voice=Voice.FLAG)
     except RRSetsError as error:
-        raise RRSetsError(*renamings, with_scenario_remedy(error._message)) from None
-    of_network = [worded(each, Voice.FLAG) for each in scenario.problem.network.warnings]
-    console.warn(
-        with_flags(warning) if warning in of_network else with_scenario_remedy(warning)
-        for warning in scenario.warnings
-    )
+        raise RRSetsError(*renamings, error._message) from None
+    console.warn(scenario.warnings)
     return scenario
 
 
@@ -70,8 +57,10 @@ def network_of(name: str, flags: Flags) -> Network:
         raise RRSetsError(f"{name} has no key 'network'. Name a scenario or a network file.")
     if "misinformation" in document.data:
         _check_rest_of_scenario(document)
-    network = _Networks().network(validate(NetworkSpec, document.section("network")), folder)
-    console.warn(map(with_flags, network.warnings))
+    network = Cache().network(
+        validate(NetworkSpec, document.section("network"), Voice.FLAG), folder
+    )
+    console.warn(network.warnings)
     return network
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import rrsets
 from rrsets._cli import console
-from rrsets._cli.wording import with_flags
 from rrsets._io.output import check_writable
 from rrsets._model.errors import RRSetsError
 
@@ -46,7 +45,7 @@ class Outputs:
         from rrsets._report.text import outcome_text
 
         told = problem.network.warnings  # These were shown when the network was read.
-        console.warn(with_flags(warning) for warning in outcome.warnings if warning not in told)
+        console.warn(warning for warning in outcome.warnings if warning not in told)
         if self._flags["as_json"]:
             console.show_json(outcome.to_dict())
         else:

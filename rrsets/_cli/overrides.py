@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rrsets._cli.wording import naming_flags
 from rrsets._io.datasets import DATASETS
 from rrsets._io.scenario.document import Document
 from rrsets._io.scenario.network_spec import NetworkSpec, parse_probability
@@ -74,8 +73,7 @@ def name_cascades(document: Document, overrides: Overrides) -> list[str]:
 def network_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
     given = [key for key in NetworkSpec.model_fields if flags.get(key) is not None]
     keys: Overrides = {f"network.{key}": flags[key] for key in given}
-    with naming_flags():
-        rule = parse_probability(flags.get("probability"))
+    rule = parse_probability(flags.get("probability"))
     if isinstance(rule, FromLog):
         keys["network.probability"] = replace(rule, log=_located(rule.log, folder))
     if flags.get("missing") is not None:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.numerals import decimals_beside, decimals_for, nearest
 from rrsets._model.results import Estimate
 
@@ -10,6 +11,7 @@ _LEAST_SHARE = 0.5  # Of the reshares, both known in time and explained.
 _NEARLY_ALL = 0.9  # Below this, the reshares that are missing may be why a prediction is too low.
 _MOST_FACTOR_OFF = 2.0
 _LEAST_IN_RANGE = 0.8
+_LONGER_LOG = Remedy("Collect a longer log.")
 _HEADLINES = {  # By whether the edges are trusted, and whether the forecasts are.
     (True, True): "This fit can be trusted.",
     (True, False): "The edges can be trusted, but not the forecasts of a story under way.",
@@ -103,42 +105,55 @@ def _about_the_forecasts(found: Findings) -> tuple[bool, str]:
         f"further sharers, and {as_percent(found.in_range)} of stories ended in their 90% range."
     )
     if _is_off(ratio) or found.in_range < _LEAST_IN_RANGE:
-        return False, f"The forecasts are off. {result} Fit on a longer or more recent log."
+        remedy = Remedy("Fit on a longer or more recent log.")
+        return False, Message("The forecasts are off.", result, remedy)
     return True, result
 
 
 def _about_the_log(found: Findings) -> list[str]:
-    doubts = []
+    doubts: list[str] = []
     if found.n_stories < _FEWEST_STORIES:
         doubts.append(
-            f"The log has too few stories to test the fit: {found.n_stories}. The test needs at "
-            f"least {_FEWEST_STORIES}. Collect a longer log."
+            Message(
+                f"The log has too few stories to test the fit: {found.n_stories}. The test needs "
+                f"at least {_FEWEST_STORIES}.",
+                _LONGER_LOG,
+            )
         )
     elif found.known is not None and found.known < _LEAST_SHARE:
         doubts.append(
-            "Too little was known to test the fit: the stories last so long that only "
-            f"{as_percent(found.known)} of the earlier ones' reshares came before the later ones "
-            "began. The fit to the whole log may be better than its test. Collect a longer log, "
-            "or keep only the start of each story."
+            Message(
+                "Too little was known to test the fit: the stories last so long that only "
+                f"{as_percent(found.known)} of the earlier ones' reshares came before the later "
+                "ones began. The fit to the whole log may be better than its test.",
+                Remedy("Collect a longer log, or keep only the start of each story."),
+            )
         )
     elif found.n_shared < _FEWEST_SHARES:
         doubts.append(
-            "The later stories have too few reshares along known edges to test the fit: "
-            f"{found.n_shared}. The test needs at least {_FEWEST_SHARES}. Collect a longer log."
+            Message(
+                "The later stories have too few reshares along known edges to test the fit: "
+                f"{found.n_shared}. The test needs at least {_FEWEST_SHARES}.",
+                _LONGER_LOG,
+            )
         )
     elif found.gain is None:
-        doubts.append("Too few stories reached a known edge to test the fit. Collect a longer log.")
+        doubts.append(Message("Too few stories reached a known edge to test the fit.", _LONGER_LOG))
     if found.explained is not None and found.explained < _LEAST_SHARE:
-        remedy = (
-            "Check that the network's edges run the way that stories travel: a list of who follows "
-            "whom needs --reverse."
-            if found.has_network
-            else "Give a follower network, if you can get one."
-        )
+        remedy = Remedy("Give a follower network, if you can get one.")
+        if found.has_network:
+            remedy = Remedy(
+                "Check that the network's edges run the way that stories travel: a list of who "
+                "follows whom needs {reverse}.",
+                reverse=True,
+            )
         doubts.append(
-            "Most reshares came along edges that the network lacks: it explains only "
-            f"{as_percent(found.explained)} of them. Unless it starts from a story's shares so "
-            "far, a plan sees only that part of the spread. " + remedy
+            Message(
+                "Most reshares came along edges that the network lacks: it explains only "
+                f"{as_percent(found.explained)} of them. Unless it starts from a story's shares so "
+                "far, a plan sees only that part of the spread.",
+                remedy,
+            )
         )
     return doubts
 
@@ -163,14 +178,14 @@ def _about_the_predictions(found: Findings) -> list[str]:
     if _is_off(ratio := found.predicted_size / found.actual_size):
         off.append(f"The story sizes are off: the fit expects {_sizes(found)}.")
         ratios.append(ratio)
-    return [*doubts, " ".join([*off, *_likely_cause(found, ratios)])] if off else doubts
+    return [*doubts, Message(*off, *_likely_cause(found, ratios))] if off else doubts
 
 
 def _is_off(ratio: float) -> bool:
     return not 1 / _MOST_FACTOR_OFF <= ratio <= _MOST_FACTOR_OFF
 
 
-def _likely_cause(found: Findings, ratios: list[float]) -> list[str]:
+def _likely_cause(found: Findings, ratios: list[float]) -> list[str | Remedy]:
     """A sentence on why `ratios` are off, unless another doubt has already said it."""
     known, explained = (1 if share is None else share for share in (found.known, found.explained))
     if max(ratios) < 1:
@@ -179,15 +194,19 @@ def _likely_cause(found: Findings, ratios: list[float]) -> list[str]:
         if known < min(explained, _NEARLY_ALL):
             return [
                 f"Only {as_percent(known)} of the earlier stories' reshares were known in time for "
-                "the test. Collect a longer log."
+                "the test.",
+                _LONGER_LOG,
             ]
         if explained < _NEARLY_ALL:
-            return [f"Only {as_percent(explained)} of the reshares follow known edges. Add edges."]
+            return [
+                f"Only {as_percent(explained)} of the reshares follow known edges.",
+                Remedy("Add edges."),
+            ]
     elif found.floor > 1:
         return [_left_out(found)]
     elif known < _NEARLY_ALL:
         return ["Stories last long, so the log may end before the later ones do."]
-    return ["If sharing has changed over time, fit on a more recent log."]
+    return [Remedy("If sharing has changed over time, fit on a more recent log.")]
 
 
 def _left_out(found: Findings) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rrsets._model.columns import Choice
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, field
 
 WHITESPACE = " "  # As a separator, it stands for any run of spaces and tabs.
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
@@ -27,6 +28,14 @@ class TableOptions:
             raise RRSetsError(f"decimal must be '.' or ',', but it is {self.decimal!r}.")
         if self.separator is not None:
             object.__setattr__(self, "separator", _separator(self.separator))
+
+    def check_unset(self, file_name: str, *names: str) -> None:
+        """Refuse the options that mean nothing for this file."""
+        for name in names:
+            value = getattr(self, name)
+            if value is not None and (value or name not in ("adjacency", "missing")):
+                refusal = field(name) + " does not apply to {}. Leave it out."
+                raise RRSetsError("The option", Remedy(refusal, file_name))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy
 
 StrPath: TypeAlias = str | os.PathLike[str]
 
@@ -180,9 +181,11 @@ def _explaining_failure(destination: Path) -> Iterator[None]:
         raise
     except FileNotFoundError:
         raise RRSetsError(
-            f"Cannot write {destination}: there is no folder {destination.parent}. Create it first."
+            f"Cannot write {destination}: there is no folder {destination.parent}.",
+            Remedy("Create it first."),
         ) from None
     except OSError as error:
         raise RRSetsError(
-            f"Cannot write {destination}: {error.strerror or error}. Choose another place."
+            f"Cannot write {destination}: {error.strerror or error}.",
+            Remedy("Choose another place."),
         ) from None

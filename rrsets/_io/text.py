@@ -4,12 +4,12 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from rrsets._io import limits
 from rrsets._io.files import InputFile
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.reading import Origin
 
 # UTF-32 comes first, because its mark starts with that of UTF-16.
@@ -24,9 +24,6 @@ _LEGACY_ENCODING = "cp1252"
 # Signs of some other encoding: a UTF-8 sequence, or more special letters in a row than the
 # languages of Western Europe have.
 _NOT_LEGACY = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}")
-
-_QUOTE = re.compile(r"""(?<![^\s(])('(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")""")  # As repr writes it.
-_LONGEST_QUOTE = 90
 
 _AS_TABLE = "Save the data as CSV or as an edge list."
 _OTHER_BINARIES = {
@@ -89,7 +86,8 @@ class Text:
             if b"\0" in data:
                 raise RRSetsError(
                     f"{self._at(data, data.index(0), line)} has zero bytes, so the file is binary "
-                    "or damaged. Save it as text, or set the option encoding."
+                    "or damaged.",
+                    Remedy("Save it as text, or set {encoding}."),
                 )
             if not data.isascii():
                 data = composed(self._decoded(data, line, only_ascii)).encode()
@@ -121,7 +119,8 @@ class Text:
         except UnicodeError:
             raise RRSetsError(
                 f"{self.name} is not valid {self.encoding} to its end, so it is damaged, cut off "
-                "or in another encoding. Save it again, or set the option encoding."
+                "or in another encoding.",
+                Remedy("Save it again, or set {encoding}."),
             ) from None
 
     def _is_wide(self) -> bool:
@@ -162,15 +161,20 @@ class Text:
         undecided = only_ascii_so_far and not self._is_declared and self.encoding == "utf-8"
         if not undecided or _NOT_LEGACY.search(data):
             raise RRSetsError(
-                f"{where} is not valid {self.encoding}. Save the whole file as UTF-8, or set the "
-                "option encoding to its code page, such as cp1252, cp1251 or shift_jis."
+                f"{where} is not valid {self.encoding}.",
+                Remedy(
+                    "Save the whole file as UTF-8, or set {encoding} to its code page, such as "
+                    "cp1252, cp1251 or shift_jis."
+                ),
             )
         self.encoding = _LEGACY_ENCODING
         line = data[data.rfind(b"\n", 0, start) + 1 :].partition(b"\n")[0]
         self.warnings[:] = [
-            f"{where} is not UTF-8, so the file is read as Windows-1252: "
-            f"{line.decode(self.encoding, 'replace')[:80]!r}. "
-            "If those letters are wrong, set the option encoding."
+            Message(
+                f"{where} is not UTF-8, so the file is read as Windows-1252: "
+                f"{line.decode(self.encoding, 'replace')[:80]!r}.",
+                Remedy("If those letters are wrong, set {encoding}."),
+            )
         ]
         return self._decoded(data, first_line, only_ascii_so_far)
 
@@ -182,29 +186,6 @@ class Text:
 def composed(text: str) -> str:
     """`text` without byte-order marks, and with "é" in one form, which macOS may store as two."""
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
-
-
-def with_short_quotes(message: str) -> str:
-    """`message` with each quoted cell cut short, since a cell may hold a whole line of a file."""
-
-    def shortened(found: re.Match[str]) -> str:
-        quote = found[0]
-        return (
-            quote
-            if len(quote) <= _LONGEST_QUOTE
-            else f"{quote[: _LONGEST_QUOTE - 20]}...{quote[0]}"
-        )
-
-    return _QUOTE.sub(shortened, message)
-
-
-@contextmanager
-def quoting_briefly() -> Iterator[None]:
-    try:
-        yield
-    except RRSetsError as error:
-        error.args = (with_short_quotes(str(error)),)
-        raise
 
 
 def _end_of_last_word(data: bytes) -> int:
@@ -222,8 +203,8 @@ def _known_encoding(name: str, file_name: str) -> str:
         return codecs.lookup(name).name.removesuffix("-sig")
     except (LookupError, TypeError, ValueError):
         raise RRSetsError(
-            f"{file_name}: the encoding {name!r} is not known. Set the option encoding to a name "
-            "such as utf-8, cp1252 or shift_jis."
+            f"{file_name}: the encoding {name!r} is not known.",
+            Remedy("Set {encoding} to a name such as utf-8, cp1252 or shift_jis."),
         ) from None
 
 

@@ -26,6 +26,7 @@ from rrsets._io.tables.user_rows import (
 from rrsets._model.cascades import NEW, describe_second_past
 from rrsets._model.columns import PROBABILITY_NAMES, folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.numerals import counted
 from rrsets._model.priorities import PriorityTable
 from rrsets._model.quantities import CHANCE, COST, VALUE, Quantity
@@ -40,7 +41,9 @@ _UNIT = re.compile(r"(?i)\(.*\)$|\[.*\]$|[ _](in[ _])?[a-z]{3}$")  # As in "cost
 # Columns that show a table to mix rows that don't belong together.
 _KIND_NAMES = {VALUE: (), COST: ("currency",), CHANCE: ("cascade",)}
 _POST_ADDRESS = re.compile(r"/(status|posts?|comments)/")
-_ONE_CASCADE = "All rows are read as those of one cascade. Delete any that belong to another."
+_ONE_CASCADE = Message(
+    "All rows are read as those of one cascade.", Remedy("Delete any that belong to another.")
+)
 
 
 def read_users(
@@ -90,7 +93,7 @@ def read_numbers(
     if kind.difference and quantity is COST:
         raise RRSetsError(f"{kind.difference} Give all costs in one currency.")
     if kind.difference:
-        warnings.append(f"{kind.difference} {_ONE_CASCADE}")
+        warnings.append(Message(kind.difference, _ONE_CASCADE))
     check_known(table, users, index)
     check_once_each(table, users)
     check_no_users_above(table, index)
@@ -152,7 +155,7 @@ def _listed_users(
     story = OneKind(table, _story_columns(table) if is_past else ())
     cells, _ = read_columns(table, user_column(table, index, warnings), [], watcher=story)
     if story.difference:
-        warnings.append(f"{story.difference} {_ONE_CASCADE}")
+        warnings.append(Message(story.difference, _ONE_CASCADE))
     if table.layout.header is None and len(cells) == 1 and index.find(cells[0]) is None:
         rows = [(0, user) for user in _users_on_one_line(cells[0])]
     elif len(table.names) == 1:
@@ -163,8 +166,10 @@ def _listed_users(
     check_no_users_above(table, index)
     if rows and table.layout.header is None and options.header is None and names_users(rows[0][1]):
         warnings.append(
-            f"{table.locate(0)} is read as the user {rows[0][1]!r}. "
-            "If it is a header, set the option header to true."
+            Message(
+                f"{table.locate(0)} is read as the user {rows[0][1]!r}.",
+                Remedy("If it is a header, add {header}.", header=True),
+            )
         )
     warnings += table.warnings()
     return table, rows

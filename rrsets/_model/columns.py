@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from rrsets._model.arrays import Floats
 from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Activity, FromColumn, Rule
 
 PROBABILITY_NAMES = ("p", "prob", "probability", "probabilities")
@@ -55,7 +56,9 @@ def find_column(names: Sequence[str], wanted: Iterable[str]) -> int | None:
         if len(matches) == 1:
             return matches[0]
         if matches:
-            raise RRSetsError(f"two columns are named {names[matches[0]]!r}. Rename one of them.")
+            raise RRSetsError(
+                f"two columns are named {quoted(names[matches[0]])}. Rename one of them."
+            )
     return None
 
 
@@ -68,9 +71,11 @@ def chosen_column(names: Sequence[str], choice: Choice) -> int:
     if re.fullmatch("[0-9]{1,9}", text) and 1 <= int(text) <= len(names):
         return int(text) - 1
     if any(names):
-        raise RRSetsError(f"there is no column {text!r}. {suggestion(text, filter(None, names))}")
+        raise RRSetsError(
+            f"there is no column {quoted(text)}. {suggestion(text, filter(None, names))}"
+        )
     remedy = f"Give its position, from 1 to {len(names)}." if names else "Choose another rule."
-    raise RRSetsError(f"there is no column named {text!r}. {remedy}")
+    raise RRSetsError(f"there is no column named {quoted(text)}. {remedy}")
 
 
 def number_column(
@@ -98,8 +103,10 @@ def holds_fractions(cells: Sequence[str]) -> bool:
 def unused_probabilities(unused: Mapping[str, Sequence[str]]) -> list[str]:
     """A warning for each column that may hold probabilities. `unused` has its first cells."""
     return [
-        f"column {name} may hold probabilities, but is not used. To use it, "
-        f"set the option probability to {{column: {name}}}."
+        Message(
+            f"column {name} may hold probabilities, but is not used.",
+            Remedy("To use it, add {probability}.", probability={"column": name}),
+        )
         for name, cells in unused.items()
         if holds_fractions(cells) and not _measures_something_else(name)
     ]

@@ -9,7 +9,8 @@ import numpy as np
 
 from rrsets._model.arrays import Floats, Ints
 from rrsets._model.columns import ROWS_JUDGED, NumberColumn, number_column, unused_probabilities
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
+from rrsets._model.messages import Message
 from rrsets._model.probability import Activity, FromColumn, Rule
 from rrsets._model.reading import Origin
 from rrsets._model.rows import EdgeRows
@@ -68,10 +69,8 @@ def _with_attributes(
 ) -> EdgeRows:
     """`values_of` gives an attribute of so many edges or of all, with None where one lacks it."""
     names = [str(key) for key in keys]
-    try:
+    with prefixed("The graph's edge attributes:"):
         wanted = number_column(names, rule) if len(rows.sources) else None
-    except RRSetsError as error:
-        raise RRSetsError(f"The graph's edge attributes: {error}") from None
     numbers, doubts = None, []
     if wanted is not None:
         place, holds_probabilities = wanted
@@ -86,7 +85,7 @@ def _with_attributes(
         rows,
         origin=replace(rows.origin, unused_columns=(*names,)),
         numbers=numbers,
-        warnings=tuple(f"The graph's edge attributes: {doubt}" for doubt in doubts),
+        warnings=tuple(Message("The graph's edge attributes:", doubt) for doubt in doubts),
     )
 
 

@@ -29,16 +29,22 @@ def doubts_but_direction(problem: Problem) -> list[str]:
 
 def _lost_seeds(problem: Problem) -> list[str]:
     return [
-        f"{name!r} does not start from {_some(problem, users)}: a user in the past of another "
-        "cascade keeps that one. To make them a seed, take them out of that past."
+        Message(
+            f"{name!r} does not start from {_some(problem, users)}: a user in the past of another "
+            "cascade keeps that one.",
+            Remedy("To make them a seed, take them out of that past."),
+        )
         for name, users in problem._lost_seeds.items()
     ]
 
 
 def _unused_chances(problem: Problem) -> list[str]:
     return [
-        f"The chances of {name!r} are not used for {_some(problem, users)}, because they apply "
-        "only to its seeds. Name a suspected source among the seeds too."
+        Message(
+            f"The chances of {name!r} are not used for {_some(problem, users)}, because they apply "
+            "only to its seeds.",
+            Remedy("Name a suspected source among the seeds too."),
+        )
         for name, users in problem._unused_chances.items()
     ]
 
@@ -54,9 +60,12 @@ def _missing_costs(problem: Problem) -> list[str]:
     if not len(unlisted) or cheapest < _DEAR:
         return []
     return [
-        f"The costs leave out {_some(problem, unlisted)}. A candidate who is left out costs 1, and "
-        f"the cheapest who is listed costs {cheapest:,.15g}, so a plan will favour those left out. "
-        "List every candidate, or narrow the candidates to those who are listed."
+        Message(
+            f"The costs leave out {_some(problem, unlisted)}. A candidate who is left out costs 1, "
+            f"and the cheapest who is listed costs {cheapest:,.15g}, so a plan will favour those "
+            "left out.",
+            Remedy("List every candidate, or narrow the candidates to those who are listed."),
+        )
     ]
 
 

@@ -2,10 +2,10 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from numbers import Integral, Real
 
-from rrsets._model.messages import Message, Remedy
+from rrsets._model.messages import Message, Remedy, quoted
 
 
 class RRSetsError(ValueError):
@@ -41,6 +41,11 @@ def rewording(change: Callable[[str], str]) -> Iterator[None]:
         raise RRSetsError(change(error._message)) from None
 
 
+def prefixed(place: str) -> AbstractContextManager[None]:
+    """Start the message of any error inside with `place`, such as ``"edges.csv:"``."""
+    return rewording(lambda message: Message(place, message))
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A sentence that names the valid spelling nearest to `word`, or else lists them all.
 
@@ -50,8 +55,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
     if nearest:
-        return f"Did you mean {by_folded[nearest[0]]!r}?"
-    return f"Use one of: {', '.join(map(repr, by_folded.values()))}."
+        return f"Did you mean {quoted(by_folded[nearest[0]])}?"
+    return f"Use one of: {', '.join(map(quoted, by_folded.values()))}."
 
 
 def whole_number(name: str, value: object, *, least: int = 0, most: int | None = None) -> int:

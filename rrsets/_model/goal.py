@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,12 @@ class Target:
         if self.is_percentage or not 0 < self.amount < 1:
             return ()
         share = f"{100 * self.amount:.6g}%"
-        return (f"The goal {self.amount:g} is an amount saved. For a share, write {share}.",)
+        return (
+            Message(
+                f"The goal {self.amount:g} is an amount saved.",
+                Remedy("For a share, write {}.", share),
+            ),
+        )
 
     def as_given(self) -> str | float:
         return f"{self.amount:.15g}%" if self.is_percentage else self.amount

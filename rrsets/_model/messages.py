@@ -25,7 +25,7 @@ or ``join`` would freeze the wording, so add to a message by making another:
 'edges.csv: Line 1 is odd. If it is a header, add --header.'
 
 The command line and the pages word all that they show. Code in between speaks up only where it
-knows better, with `worded` and `beside`, or for errors with `errors.rewording`:
+knows better, with `worded` and `beside`, or for errors with `rewording` in `errors.py`:
 
 - Whoever reads a scenario for a caller who has no flags for its keys asks for `Voice.KEY`. The
   first voice that is asked for stays, but a page still drops the remedy.
@@ -114,6 +114,11 @@ def worded(message: str, voice: Voice) -> Message:
 def beside(message: str, key: str) -> Message:
     """`message` about a file whose options go beside the `key` that names it, and have no flags."""
     return Message(*_with_default(message, "beside", key))
+
+
+def field(option: str) -> str:
+    """The place of `option` in a remedy, for one whose option is known only at run time."""
+    return f"{{{option}}}"
 
 
 def quoted(cell: object) -> str:

@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.messages import Remedy
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,10 @@ LOG_OPTIONS = (
     *_LOG_SWITCHES,
 )
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
-_FORMS = (
-    "a number from 0 to 1, weighted_cascade, {log: FILE}, {column: NAME} or "
-    "{activity: {base: B, scale: S}}"
+_ACTIVITY = {"activity": {"base": 0.4, "scale": 0.2}}
+_FORMS = Remedy(
+    "Write it as in {probability}.",
+    probability=(0.1, "weighted_cascade", {"log": "FILE"}, {"column": "NAME"}, _ACTIVITY),
 )
 
 
@@ -128,16 +130,19 @@ def _named_rule(kind: str, argument: object) -> Rule:
         case "log":
             return _from_log(argument)
         case "column" | "weighted_cascade":
-            raise RRSetsError(f"probability must be {_FORMS}.")
+            raise RRSetsError(f"probability: the rule {kind!r} is written wrongly.", _FORMS)
     nearest = suggestion(kind, ["weighted_cascade", "column", "activity", "log"])
-    raise RRSetsError(f"probability: {kind!r} is not a rule. {nearest} The forms are {_FORMS}.")
+    raise RRSetsError(f"probability: {kind!r} is not a rule. {nearest}", _FORMS)
 
 
 def _from_log(log: object, **given: object) -> FromLog:
     if isinstance(log, os.PathLike):
         log = os.fspath(log)
     if log is None or isinstance(log, list | Mapping) or (isinstance(log, str) and not log):
-        raise RRSetsError("probability: log must name one file of shares, as in {log: FILE}.")
+        raise RRSetsError(
+            "probability: log must name one file of shares.",
+            Remedy("Write {probability}.", probability={"log": "FILE"}),
+        )
     options: dict[str, object] = {}
     for name, value in given.items():
         if name not in LOG_OPTIONS:
@@ -163,7 +168,10 @@ def _activity(terms: object) -> Activity:
     if isinstance(terms, str) and terms.count(",") == 1:
         terms = dict(zip(("base", "scale"), terms.split(","), strict=True))
     if not isinstance(terms, Mapping):
-        raise RRSetsError("probability: write activity as {activity: {base: 0.4, scale: 0.2}}.")
+        raise RRSetsError(
+            "probability: activity takes a base and a scale.",
+            Remedy("Write it as in {probability}.", probability=_ACTIVITY),
+        )
     for key in terms:
         if key not in ("base", "scale"):
             raise RRSetsError(
@@ -178,10 +186,10 @@ def _activity(terms: object) -> Activity:
     return rule
 
 
-def _unit_number(name: str, value: object, forms: str = "a number from 0 to 1") -> float:
+def _unit_number(name: str, value: object, remedy: Remedy | None = None) -> float:
     number = _number(value)
     if not 0 <= number <= 1:
-        raise RRSetsError(f"{name} must be {forms}, but it is {value!r}.")
+        raise RRSetsError(f"{name} must be a number from 0 to 1, but it is {value!r}.", remedy)
     return number
 
 

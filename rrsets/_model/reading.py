@@ -83,7 +83,7 @@ class Reading:
 
     def to_json(self) -> dict[str, Any]:
         """The same facts and the warnings, as one flat object."""
-        facts: dict[str, Any] = asdict(self) | {"warnings": self.warnings}
+        facts: dict[str, Any] = asdict(self) | {"warnings": list(map(str, self.warnings))}
         del facts["edge_warnings"], facts["log_warnings"], facts["distrust"], facts["companion"]
         flat = facts.pop("origin") | facts | {"probability_source": self.probability_source}
         return {key: list(fact) if isinstance(fact, tuple) else fact for key, fact in flat.items()}

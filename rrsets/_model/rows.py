@@ -11,6 +11,7 @@ from rrsets._model.columns import NumberColumn
 from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
 from rrsets._model.merging import merge_rows
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Activity, Constant, FromColumn, Rule, WeightedCascade
 from rrsets._model.reading import Origin, Reading
 
@@ -89,8 +90,11 @@ def _default_rule(rows: EdgeRows, kept: Flags, warnings: list[str]) -> tuple[Rul
     if n_fractions or (kept & (weights < 0)).any():
         row = int(outside.argmax())
         warnings.append(
-            f"{rows.locate(row)}: the weight {weights[row]:g} is not a probability, so no weight "
-            "is used. Correct it, or set the option probability."
+            Message(
+                f"{rows.locate(row)}: the weight {weights[row]:g} is not a probability, so no "
+                "weight is used.",
+                Remedy("Correct it, or set {probability}."),
+            )
         )
     elif len(weights) and np.isnan(weights[0]) and np.isnan(weights).all():
         warnings += _doubts_about_unreadable_weights(rows.origin.source, column)
@@ -102,10 +106,15 @@ def _doubts_about_unreadable_weights(source: str, column: NumberColumn) -> list[
     # A column with a name as vague as "value" may be meant to hold words.
     if "weight" not in column.name.casefold() and not re.match(r"[=#]|\W*\d", text):
         return []
-    example = f", but text such as {text!r}" if text else ""
+    example = f", but text such as {quoted(text)}" if text else ""
     return [
-        f"{source}: column {column.name} holds no number{example}, so no weight is used. If it "
-        "holds formulas, save their values. Otherwise write numbers, or set the option probability."
+        Message(
+            f"{source}: column {column.name} holds no number{example}, so no weight is used.",
+            Remedy(
+                "If it holds formulas, save their values. Otherwise write numbers, or set "
+                "{probability}."
+            ),
+        )
     ]
 
 
@@ -124,12 +133,12 @@ def _checked_numbers(rows: EdgeRows, rule: Rule, kept: Flags) -> Floats | None:
     if not np.isnan(column.values[row]):
         cause = f"{column.values[row]:.15g} is out of range"
     elif column.first_unreadable and row == np.isnan(column.values).argmax():
-        cause = f"{column.first_unreadable!r} is not a number"
+        cause = f"{quoted(column.first_unreadable)} is not a number"
     else:
         cause = "is missing"
     raise RRSetsError(
-        f"{rows.locate(row)}: the {noun} {cause} (column {column.name}). "
-        f"Give {wanted}, or choose another rule with the option probability."
+        f"{rows.locate(row)}: the {noun} {cause} (column {column.name}).",
+        Remedy("Give {}, or choose another rule with {probability}.", wanted),
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rrsets._fit.learning import PERCENTS
 from rrsets._fit.verdict import as_factor, as_percent
 from rrsets._io.logs.result import Fit
+from rrsets._model.messages import Voice, worded
 from rrsets._model.numerals import UNITS, counted, decimals_for, down, duration, nearest, short, up
 from rrsets._model.results import Estimate
 from rrsets._report.terminal import INDENT, labelled, wrapped
@@ -32,7 +33,7 @@ def fit_text(fit: Fit, width: int | None) -> str:
         [
             line
             for text in (verdict.headline, *verdict.all_reasons)
-            for line in wrapped(text, width)
+            for line in wrapped(worded(text, Voice.FLAG), width)
         ],
         listed(
             f"Backtest: fitted on {stories(test.earlier_stories)} and scored on "

@@ -10,6 +10,7 @@ import filelock
 
 from rrsets._io.output import check_writable, write_text
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, Voice, worded
 from rrsets._study.additions import ChangeError
 from rrsets._study.catalogue import EXTENDED, Catalogue, digest
 from rrsets._study.changes import Record, same_python
@@ -20,7 +21,7 @@ from rrsets._study.table import Row
 PROVENANCE, RESULTS, EXPONENTS = "provenance.json", "results.csv", "exponents.csv"
 CELLS, FIGURES = "cells", "figures"
 _LOCK = ".lock"
-_ELSEWHERE = "Choose another folder with --out."
+_ELSEWHERE = Remedy("Choose another folder with {out}.")
 
 
 class ResultFolder:
@@ -50,8 +51,8 @@ class ResultFolder:
         except ChangeError as change:
             raise RRSetsError(
                 f"{self.path} holds the results of another run: {change}. A folder can only gain "
-                "methods, budgets, repeats and points. Undo that change, or choose another folder "
-                "with --out."
+                "methods, budgets, repeats and points.",
+                Remedy("Undo that change, or choose another folder with {out}."),
             ) from None
         self._record = record
 
@@ -67,13 +68,15 @@ class ResultFolder:
             theirs = _read(self.path / PROVENANCE)
         if "format" not in theirs or not isinstance(theirs.get("versions"), dict):
             raise RRSetsError(
-                f"{self.path} holds {(held or [PROVENANCE])[0]}, but no record of a run that "
-                f"wrote it, so it is left as it is. {_ELSEWHERE}"
+                f"{self.path} holds {(held or [PROVENANCE])[0]}, but no record of a run that wrote "
+                "it, so it is left as it is.",
+                _ELSEWHERE,
             )
         if theirs["format"] != FORMAT:
             raise RRSetsError(
                 f"{self.path} holds results in format {theirs['format']}, and this version of "
-                f"rrsets writes format {FORMAT}. {_ELSEWHERE}"
+                f"rrsets writes format {FORMAT}.",
+                _ELSEWHERE,
             )
         if held:
             self._adopt(theirs)
@@ -83,7 +86,8 @@ class ResultFolder:
         if RESULTS in held and would_differ:
             raise RRSetsError(
                 f"{self.path} holds {RESULTS} without its folder {CELLS}. This run could give "
-                f"other results in their place, so they are left as they are. {_ELSEWHERE}"
+                "other results in their place, so they are left as they are.",
+                _ELSEWHERE,
             )
         self._adopt(self._ours)
 
@@ -133,7 +137,7 @@ class ResultFolder:
             ) from None
         except (OSError, NotImplementedError) as error:
             cause = getattr(error, "strerror", None) or "its file system has no locks"
-            raise RRSetsError(f"Cannot lock {path}: {cause}. {_ELSEWHERE}") from None
+            raise RRSetsError(f"Cannot lock {path}: {cause}.", _ELSEWHERE) from None
 
     def load(self, number: int) -> list[Row]:
         """The rows of a finished cell. A missing or damaged one has none, and runs again."""
@@ -205,9 +209,10 @@ def keeping_cells() -> Iterator[None]:
     try:
         yield
     except RRSetsError as error:
-        told = str(error).replace("Choose another place.", "Make room, or move the folder.")
         raise RRSetsError(
-            f"{told} The finished cells are kept: run the same command to resume."
+            worded(error._message, Voice.PAGE),  # The advice for a single file doesn't fit here.
+            "Make room, or move the folder. The finished cells are kept: run the same command to "
+            "resume.",
         ) from None
 
 

@@ -42,13 +42,15 @@ def test_a_fit_that_is_not_to_be_trusted_says_so_once_and_everywhere(command, fo
     ended = command("solve --probability log:log.csv --misinformation a --json --report page.html")
     [warning] = ended.json["warnings"]
     assert warning.startswith("The fit to log.csv is not to be trusted. The log has too few")
-    assert ended.err.count(warning) == (folder / "page.html").read_text().count(warning) == 1
+    assert ended.err.count(warning) == 1
+    cause = warning.removesuffix(" Collect a longer log.")
+    assert (folder / "page.html").read_text().count(f"{cause}</p>") == 1
 
 
 def test_a_remedy_for_the_log_is_not_taken_for_the_networks_flag(command, folder):
     (folder / "log.csv").write_text("story;user;time\n1;liar;1,234\n2;hub;2,345\n")
     ended = command("info case/edges.csv --probability log:log.csv")
-    assert "{log: FILE, decimal: ...}" in ended.err
+    assert "goes beside `log`" in ended.err
     assert "--decimal" not in ended.err
     assert command("info case/edges.csv --probability", "{log: log.csv, decimal: ','}").status == 0
 

@@ -11,7 +11,7 @@ import pytest
         ("a,9.87E+17\n", "", "add --allow-rounded-ids"),
         ("a,[deleted]\n", "", "add --missing '[deleted]' and --skip-incomplete."),
         ("0,a,b\n1,b,c\n", "", "Set --source and --target to their names"),
-        ("a,b\n", "--probability often", "column:NAME or activity:BASE,SCALE"),
+        ("a,b\n", "--probability often", "column:NAME or --probability activity:0.4,0.2"),
         ("a,b\n", "--label name", "--label does not apply"),
     ],
 )
@@ -19,7 +19,7 @@ def test_a_remedy_names_the_flag(command, text, flags, remedy):
     Path("ties.csv").write_text(text)
     for words in "info ties.csv", "evaluate --network ties.csv --misinformation a --seeds nobody":
         err = command(f"{words} {flags}").err
-        assert "option" not in err
+        assert "`" not in err
         assert remedy in err
 
 
@@ -36,7 +36,7 @@ def test_the_option_of_another_table_is_not_called_a_flag(command):
     Path("seeds.txt").write_bytes("liar\nЖЖЖ\n".encode("cp1251"))
     err = command("solve case/scenario.yaml --misinformation-file seeds.txt").err
     assert "--encoding" not in err
-    assert "in a scenario file" in err
+    assert "In a scenario, that goes beside `path`" in err
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_incomplete_rows_are_left_out_and_counted(read, refusal, content, option
     assert set(edges_of(network)) == {("a", "b"), ("b", "c")}
     assert "NA" not in network.users
     assert ["2 rows" in text for text in network.warnings] == [True]
-    assert "option skip_incomplete" in refusal(content, missing=["NA"], **options)
+    assert "skip_incomplete=True" in refusal(content, missing=["NA"], **options)
 
 
 def test_lines_are_still_right_after_rows_are_left_out(refusal):

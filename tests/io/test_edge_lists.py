@@ -61,7 +61,7 @@ def test_usual_forms_need_no_options_and_raise_no_doubt(read, text):
     ("text", "warning"),
     [
         (lines("{s};{t};{comma}", "Von;Nach;Weight"), "from 'Von' to 'Nach'"),
-        (lines("{row},{s},{t},{p}", ",follower,followee,p"), "set the option reverse"),
+        (lines("{row},{s},{t},{p}", ",follower,followee,p"), "add `reverse=True`"),
         (lines("{t},{s},{p}", "target,user,p"), "from 'user' to 'target'"),
         (lines('"{row}" "{s}" "{t}" {p}', '"V1" "V2" "p"'), "from 'V1' to 'V2'"),
         (lines("{s},{t},{p}", "0,1,2"), "line 1 is read as a header"),
@@ -86,13 +86,13 @@ def test_reverse_settles_a_table_of_followers(read, header):
 def test_under_other_names_the_warning_gives_the_reversed_direction(read, names):
     [warning] = read(f"{','.join(names)}\nann,ben\nben,cy\n", reverse=True).warnings
     assert f"from {names[1]!r} to {names[0]!r}" in warning
-    assert "reverse to false" in warning
+    assert "reverse=False" in warning
 
 
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Von,Nach\na,b\nb,c\n", "If it is a header, set the option header"),
+        ("Von,Nach\na,b\nb,c\n", "If it is a header, add `header=True`"),
         ("3 2\n2 1\n1 0\n", "line 1 is read as the numbers of users and edges"),
         ("a,b,0,5\nb,c,0,25\n", "one number with a decimal comma"),
         ("a,b\nb,A\n", "line 2: 'A' and 'a' are read as two users"),
@@ -104,7 +104,7 @@ def test_under_other_names_the_warning_gives_the_reversed_direction(read, names)
         ("a,b\n#b,a\nb,a\n", "line 2 is read as an edge from '#b'"),
         ("1,2\n#2,3\n3,1\n", "line 2 is skipped as a comment"),
         ("a b 0.5\nb c 1.7\n", "line 2: the weight 1.7 is not a probability"),
-        ("source,target,chance\na,b,0.5\n", "{column: chance}"),
+        ("source,target,chance\na,b,0.5\n", "{'column': 'chance'}"),
         ("Ann Lee Ben Ode\nBen Ode Cy Fox\n", "names that have spaces"),
         ("".join(f"{k} {k % 3} {k % 4}\n" for k in range(12)), "may just number the rows"),
         ("".join(f"13500000000000{k}1000,7\n" for k in range(3)), "cut them to 15 digits"),
@@ -144,7 +144,7 @@ def test_doubtful_content_is_pointed_out(read, text, warning):
         ("Id,Label\n1,ann\n2,ben\n", "a table of nodes"),
         ("source,target,type\n" + "a,b,directed\n" * 600 + "a,b,x\n", "602: 'x' is no direction"),
         ("a,b\nsource,target\nb,c\n", "Move the header to the top"),
-        ("source target\nsource a\na target\n", "Set the option header"),
+        ("source target\nsource a\na target\n", "`header=True` or `header=False`"),
         ("3 2\n1 2\n2 3\n", "may be an edge, or the numbers of users and edges"),
         ("0,1,1\n1,0,0\n0,1,0\n", "a square matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,0,1,0\n", "a square matrix"),

@@ -137,7 +137,7 @@ def test_a_workbook_is_read_like_a_table(read):
 
 def test_two_fitting_sheets_need_the_option(read, refusal):
     content = workbook(March=ROWS, April=ROWS[:2])
-    assert "Set the option sheet" in refusal(content)
+    assert "Set `sheet`" in refusal(content)
     assert "Did you mean 'April'?" in refusal(content, sheet="Apirl")
     assert read(content, sheet="april").n_edges == 1
 

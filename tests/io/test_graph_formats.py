@@ -65,7 +65,7 @@ def test_the_label_option_chooses_the_ids(read, refusal):
         '<edges><edge source="0" target="1"/></edges></graph></gexf>'
     )
     assert read(text).users == ("0", "1")
-    assert "set the option label to 'label'" in read(text).warnings[0]
+    assert "add `label='label'`" in read(text).warnings[0]
     assert read(text, label="label").users == ("Ann", "Ben")
     assert "share one" in refusal(text.replace("Ben", "Ann"), label="label")
     assert "Did you mean 'label'?" in refusal(text, label="lable")

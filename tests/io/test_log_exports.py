@@ -158,7 +158,7 @@ def test_an_unsure_parent_is_read_only_without_a_network(log_of):
 
 def test_stories_that_never_repeat_are_doubted(log_of):
     export = table(tweet_id="post", user="user", time="time", narrative="story")
-    assert_warns(log_of(export), "only one row.*option story.*narrative")
+    assert_warns(log_of(export), "only one row.*`story`.*narrative")
 
 
 @pytest.mark.parametrize("name", ["reposted_by", "reposter_handle", "boosted_by", "shared_by"])
@@ -171,7 +171,7 @@ def test_the_user_is_who_reshared_and_not_the_author(log_of, name, author, share
 
 def test_stories_of_one_user_each_are_doubted(log_of):
     export = table(url="story", author=lambda s: (s.root or s).user, booster="user", time="time")
-    assert_warns(log_of(export), "same user.*option user.*booster")
+    assert_warns(log_of(export), "same user.*`user`.*booster")
 
 
 @pytest.mark.parametrize("marker", ["[deleted]", "[removed]", "None"])

@@ -35,7 +35,7 @@ def said(read):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEAD + "ann,NULL\nben,NULL\nann,ben\n", "missing to [NULL]"),
+        (HEAD + "ann,NULL\nben,NULL\nann,ben\n", "missing=['NULL']"),
         (HEAD + "ann,ben\n[removed],ann\n", "line 3: '[removed]'"),
         ('"from","to"\n"ann","ben"\n"ben",NA\n', "'NA' is read as one user"),
         ("1\t\\N\n2\t1\n", "may mark a missing one"),
@@ -45,17 +45,17 @@ def said(read):
         (HEAD + 'ann,"c(""ben"", ""cy"")"\nben,ann\n', "list several"),
         (HEAD + "ann,ben;cy\nben,dee\n", "'ben;cy'"),
         (HEAD + "ann,@ben @cy\nben,@cy\ncy,@ann\n", "'@ben @cy'"),
-        ("1\t2,3\n2\t3\n3\t1,2\n", "option adjacency"),
-        ("a b:0.5\nb c:0.5\n", "option adjacency"),
-        ("a b:2 c:7\nb c:1\nc a:4\n", "option adjacency"),
-        ("1: 2\n2: 3\n", "option adjacency"),
-        ("0 1 2\n1 2 0\n2 0 1\n3 0 1\n", "option adjacency"),
-        ("1 2 3\n2 4 5\n3 6 7\n", "option adjacency"),
-        ("1 2 3\n2 3\n3 1 2\n", "option adjacency"),
-        ("1,2,3,\n2,3,,\n3,1,2,4\n4,1,,\n", "option adjacency"),
-        ("a b c\nb c a\nc a b\n", "option adjacency"),
-        ("0 1\n1 2\n2\n", "option adjacency"),
-        ("user,first,second\na,b,c\nb,c,a\n", "option adjacency"),
+        ("1\t2,3\n2\t3\n3\t1,2\n", "adjacency=True"),
+        ("a b:0.5\nb c:0.5\n", "adjacency=True"),
+        ("a b:2 c:7\nb c:1\nc a:4\n", "adjacency=True"),
+        ("1: 2\n2: 3\n", "adjacency=True"),
+        ("0 1 2\n1 2 0\n2 0 1\n3 0 1\n", "adjacency=True"),
+        ("1 2 3\n2 4 5\n3 6 7\n", "adjacency=True"),
+        ("1 2 3\n2 3\n3 1 2\n", "adjacency=True"),
+        ("1,2,3,\n2,3,,\n3,1,2,4\n4,1,,\n", "adjacency=True"),
+        ("a b c\nb c a\nc a b\n", "adjacency=True"),
+        ("0 1\n1 2\n2\n", "adjacency=True"),
+        ("user,first,second\na,b,c\nb,c,a\n", "adjacency=True"),
         ("7 8 9 5\n8 9\n9 7 5\n5 7\n", "lines of 2 to 4 cells"),
         ("3 3 4 5\n4 5 5 6\n", "each column is an edge"),
         ("a,a,b,c,d\nb,c,c,d,a\n", "column"),
@@ -70,7 +70,7 @@ def said(read):
         ("source_name,target_id\nann,17\nben,18\n", "column target_id holds numbers"),
         ("1 ann\n2 ben\n3 cy\n#\n1 2\n3 1\n", "line 5 seems to start the edges"),
         (text_of([*((k, f"n{k}") for k in range(700)), (3, 9), (9, 4)]), "line 701 seems to start"),
-        ("a b {'chance': 0.5}\nb c {'chance': 0.1}\n", "{column: chance}"),
+        ("a b {'chance': 0.5}\nb c {'chance': 0.1}\n", "{'column': 'chance'}"),
         ("Source,Target,Typ\na,b,Ungerichtet\n", "'Ungerichtet'"),
         ("Source,Target,Type\na,b,Directed\nb,c,Mutual\n", "'Mutual'"),
         ("source,target,directed\na,b,yes\nb,c,no\n", "holds 'no'"),
@@ -79,7 +79,7 @@ def said(read):
         ('*Vertices 2\n*Arcs :2 "avoids"\n*Arcs\n1: 1 2\n2: 2 1\n', "('1', 'avoids')"),
         (
             written_by(networkx.write_graphml, networkx.DiGraph([("a", "b", {"chance": 0.3})])),
-            "{column: chance}",
+            "{'column': 'chance'}",
         ),
         (written_by(networkx.write_gml, networkx.DiGraph([("a", "[deleted]")])), "'[deleted]'"),
     ],
@@ -99,7 +99,7 @@ def test_any_adjacency_list_of_networkx_is_noticed_and_can_be_read(said, read, s
     ][seed % 3]
     graph = networkx.relabel_nodes(graph, "u{}x".format if seed % 2 else str)
     content = written_by(networkx.write_adjlist, graph)
-    assert "option adjacency" in said(content)
+    assert "adjacency=True" in said(content)
     network = read(content, adjacency=True)
     assert (set(edges_of(network)), set(network.users)) == (set(graph.edges), set(graph))
     assert network.warnings == ()

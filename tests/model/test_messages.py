@@ -1,14 +1,18 @@
 import ast
 import copy
+import inspect
 import json
 import pickle
+import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 import rrsets
+from rrsets._cli.app import cli
 from rrsets._model.errors import rewording
-from rrsets._model.messages import Message, Remedy, Voice, beside, worded
+from rrsets._model.messages import Message, Remedy, Voice, beside, field, worded
 
 ODD = Message("It is odd.", Remedy("Add {day_first}.", day_first=False))
 
@@ -65,13 +69,49 @@ def test_a_remedy_survives_a_prefix_and_a_journey(copied):
     assert worded(error._message, Voice.FLAG) == "a.csv: It is odd. Add --month-first."
 
 
-def test_no_remedy_is_an_f_string():
-    """A brace in a user's text would be read as an option."""
-    templates = [
-        (path.name, node.args[0])
-        for path in Path(rrsets.__file__).parent.rglob("*.py")
+@pytest.fixture(scope="module")
+def nodes():
+    """All the syntax outside the command line, which alone may name a flag outright."""
+    root = Path(rrsets.__file__).parent
+    return [
+        (path.name, node)
+        for path in root.rglob("*.py")
+        if not path.is_relative_to(root / "_cli")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "Remedy"
     ]
-    assert templates
-    assert [name for name, template in templates if isinstance(template, ast.JoinedStr)] == []
+
+
+def test_no_message_of_the_library_names_a_flag(nodes):
+    docstrings = {node.value for _, node in nodes if isinstance(node, ast.Expr)}
+    with_flags = {
+        file
+        for file, node in nodes
+        if isinstance(node, ast.Constant) and node not in docstrings
+        if re.search(r"(^|[ `])(--[a-z]|-k\b)", str(node.value))
+    }
+    assert with_flags - {"profiling.py"} == {"keys.py"}  # which holds the flags' help
+
+
+def test_every_remedy_names_real_arguments_and_real_flags(nodes):
+    public = [getattr(rrsets, name) for name in rrsets.__all__ if name != "RRSetsError"]
+    arguments = {name for f in filter(callable, public) for name in inspect.signature(f).parameters}
+    options = [option for command in cli.commands.values() for option in command.params]
+    flags = {flag for option in options for flag in option.opts + option.secondary_opts}
+    named = set()
+    for file, call in nodes:
+        if not (isinstance(call, ast.Call) and getattr(call.func, "id", None) == "Remedy"):
+            continue
+        template = call.args[0]
+        # In an f-string, a brace in a user's text would be read as an option.
+        assert not isinstance(template, ast.JoinedStr), file
+        names = set(re.findall(r"{(\w+)}", ast.unparse(template)))
+        values = {keyword.arg: keyword.value for keyword in call.keywords if keyword.arg}
+        assert values.keys() <= names <= arguments, file
+        for name in names:
+            given = {}
+            with suppress(KeyError, ValueError):  # The value is absent, or known only at run time.
+                given = {name: ast.literal_eval(values[name])}
+            advice = worded(Message(Remedy(field(name), **given)), Voice.FLAG)
+            assert set(re.findall(r"--[a-z-]+", advice)) <= flags, (file, advice)
+        named |= names
+    assert {"header", "max_memory", "reverse"} <= named

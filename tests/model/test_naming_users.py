@@ -55,7 +55,7 @@ def test_igraph_gives_names_or_indices():
     assert (network.users, edges_of(network)) == ((0, 1, 2), {(0, 1): 0.5, (1, 0): 0.5})
     graph = igraph.Graph([(0, 1)], directed=True, edge_attrs={"odds": [0.25]})
     graph.vs["name"] = ["a", "b"]
-    assert "{column: odds}" in Network.from_igraph(graph).warnings[0]
+    assert "{'column': 'odds'}" in Network.from_igraph(graph).warnings[0]
     flipped = Network.from_igraph(graph, probability={"column": "odds"}, reverse=True)
     assert edges_of(flipped) == {("b", "a"): 0.25}
     graph.vs["name"] = ["a", "a"]

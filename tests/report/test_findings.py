@@ -54,7 +54,8 @@ def test_each_lever_has_its_own_best_plan_whichever_the_page_is_about(options, o
     plan = rrsets.solve(problem, 1, accuracy=0.05)
     levers = {lever.name: lever for lever in gather(problem, plan).compared.levers}
     assert list(levers) == ["Correct", "Correct at half strength", "Block"]
-    assert [name for name, lever in levers.items() if lever.outcome is plan] == [own]
+    assert [name for name, lever in levers.items() if lever.is_own] == [own]
+    assert levers[own].outcome.saved == plan.saved
     # Left saves itself and its two leaves, and reaches each fan as often as its strength says.
     for lever, saved in zip(levers.values(), [3 + 8, 3 + 4, 3], strict=True):
         assert lever.outcome.seeds == ["left"]

@@ -8,6 +8,7 @@ import pytest
 
 import rrsets
 from rrsets._analysis.findings import gather
+from rrsets._model.messages import Message, Remedy
 from rrsets._report.neighbourhood import neighbourhood_of
 from tests.problems import example_3, network_of, problem_over_all_keys, random_problem
 
@@ -144,9 +145,9 @@ def test_a_page_names_no_folder_and_no_flag(page_of, tmp_path):
     (edges := tmp_path / "edges.csv").write_text("source,target\na,b\nb,c\n")
     (log := tmp_path / "log.csv").write_text("story,user,time\n1,c,1\n1,a,2\n2,c,3\n2,a,4\n")
     fitted = rrsets.fit(log, network=edges)
-    assert any("--reverse" in reason for reason in fitted.backtest._verdict.reasons)
+    assert any("reverse=True" in reason for reason in fitted.backtest._verdict.reasons)
     problem = rrsets.Problem(fitted.network, {"hoax": ["a"]})
-    notes = "It stopped. Raise --max-memory.", "It is odd. If so, set the option header to true."
+    notes = Message("It stopped.", Remedy("Raise {max_memory}.")), "It is odd."
     outcome = replace(rrsets.evaluate(problem, ["b"]), notes=notes)
     rrsets.write_fit_report(fitted, tmp_path / "fit.html")
     pages = (
@@ -154,7 +155,9 @@ def test_a_page_names_no_folder_and_no_flag(page_of, tmp_path):
         words_of((tmp_path / "fit.html").read_text("utf-8")),
     )
     for words in pages:
-        assert not re.search(f"{re.escape(tmp_path.name)}|--[a-z]|the option", words)
+        assert not re.search(
+            f"{re.escape(tmp_path.name)}|--[a-z]|reverse=|max_memory|Collect", words
+        )
         assert all(fact in words for fact in ("edges.csv", "log.csv", "the network lacks"))
     assert "It stopped. It is odd." in pages[0]
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from rrsets._io.logs.names import OWN_POST, ROLES, SURE_STORY, UNSURE_PARENT, named
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import Choice, chosen_column, folded
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
+from rrsets._model.messages import Message, Remedy, field, quoted
 
 NEEDED = ("story", "user", "time")
 _MOST_LABELS = 20
@@ -40,10 +41,8 @@ def candidates(
     a single story, so that role may have no position.
     """
     chosen = {role: name for role, name in (like or {}).items() if name in table.names} | {**chosen}
-    try:
+    with prefixed(f"{table.name}:"):
         given = {role: chosen_column(table.names, choice) for role, choice in chosen.items()}
-    except RRSetsError as error:
-        raise RRSetsError(f"{table.name}: {error}") from None
     if len(set(given.values())) < len(given):
         raise RRSetsError(f"{table.name}: one column is named for two roles. Give each its own.")
     if not given and not is_header(table.names, {}):
@@ -51,8 +50,10 @@ def candidates(
     if not given and table.layout.header is None:
         given = dict(zip(ROLES, range(len(table.names)), strict=False))
         warnings.append(
-            f"{table.name} has no header, so its columns are read as {', '.join(given)}. If "
-            "they are not, add a header that names them."
+            Message(
+                f"{table.name} has no header, so its columns are read as {', '.join(given)}.",
+                Remedy("If they are not, add a header that names them."),
+            )
         )
     free = ["" if place in given.values() else name for place, name in enumerate(table.names)]
     found = {role: named(free, patterns) for role, patterns in ROLES.items()}
@@ -78,16 +79,17 @@ def _lack_error(table: Table, lacking: list[str]) -> RRSetsError:
     if len(places) > _MOST_LABELS:
         labels += f" and {len(places) - _MOST_LABELS:,} more"
     lists = [
-        f" Column {table.label(place)} holds lists. If a line is a page of posts or a whole story, "
+        f"Column {table.label(place)} holds lists. If a line is a page of posts or a whole story, "
         "flatten it to a row for each share."
         for place in places
         if (cells := table.layout.column(place)) and all(cell[0] == "[" for cell in cells)
     ]
-    options = " and ".join(f"the option {role}" for role in lacking)
+    options = " and ".join(map(field, lacking))
     return RRSetsError(
         f"{table.name} has no column for the {' or the '.join(lacking)}. Its columns are: "
-        f"{labels}. A log needs story, user and time. Add what it lacks, or say which column is "
-        f"which with {options}.{''.join(lists[:1])}"
+        f"{labels}. A log needs story, user and time.",
+        Remedy("Add what it lacks, or say which column is which with " + options + "."),
+        *lists[:1],
     )
 
 
@@ -102,5 +104,5 @@ def _check_one_share_a_line(table: Table) -> None:
         number, text = table.top_lines[counts.index(max(counts))]
         raise RRSetsError(
             f"{table.name} seems to hold a whole story on each line, as line {number} does: "
-            f"{text!r}. {_ONE_ROW_EACH}"
+            f"{quoted(text)}. {_ONE_ROW_EACH}"
         )

@@ -19,6 +19,7 @@ import pyarrow.compute as pc
 from rrsets._io.tables.batches import flags
 from rrsets._model.arrays import Floats
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
@@ -64,7 +65,7 @@ def read_dates(
 
     def quote(code: int) -> str:
         row = int((codes == code).argmax())
-        return f"{locate(row)}: {cells[row].as_py()!r}"
+        return f"{locate(row)}: {quoted(cells[row].as_py())}"
 
     midnights = _midnights(spellings, quote, day_first, warnings)
     zones = pc.utf8_trim_whitespace(pc.struct_field(parts, "zone").fill_null(""))
@@ -72,8 +73,8 @@ def read_dates(
     if has_zone.any() and not has_zone.all():
         row = int(has_zone.argmin())
         warnings.append(
-            f"{locate(row)}: {cells[row].as_py()!r} has no time zone, though other rows have one. "
-            "It is read as UTC."
+            f"{locate(row)}: {quoted(cells[row].as_py())} has no time zone, though other rows have "
+            "one. It is read as UTC."
         )
     zones = zones.dictionary_encode()
     offsets = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
@@ -81,8 +82,8 @@ def read_dates(
         offsets = np.nan_to_num(offsets)
     for row in np.flatnonzero(np.isnan(offsets)[zones.indices.to_numpy()])[:1].tolist():
         raise RRSetsError(
-            f"{locate(row)}: the time {cells[row].as_py()!r} is not in a time zone that is known. "
-            "Write the zone as an offset, such as +05:30."
+            f"{locate(row)}: the time {quoted(cells[row].as_py())} is not in a time zone that is "
+            "known. Write the zone as an offset, such as +05:30."
         )
     return np.asarray(midnights[codes] + _time_of_day(parts) - offsets[zones.indices.to_numpy()])
 
@@ -118,7 +119,11 @@ def _midnights(
     plain = [_FILLER.sub(" ", text).strip(" ,.") for text in spellings]
     by_day, by_month = (np.array([_midnight(t, first) for t in plain]) for first in (True, False))
     for code in [k for k, text in enumerate(plain) if re.fullmatch(r"(\d\d?\W){2}\d\d", text)][:1]:
-        warnings.append(f"{quote(code)} is read with its year last. If not, write four digits.")
+        warnings.append(
+            Message(
+                f"{quote(code)} is read with its year last.", Remedy("If not, write four digits.")
+            )
+        )
     if day_first is not None:
         return by_day if day_first else by_month
     only_day, only_month = (
@@ -135,7 +140,8 @@ def _midnights(
     for code in np.flatnonzero((by_day != by_month) & ~np.isnan(by_day))[:1]:
         raise RRSetsError(
             f"{quote(code)} is ambiguous: it may have its day first or its month first, and no "
-            "other row settles it. Set the option day_first to true or false."
+            "other row settles it.",
+            Remedy("Add {day_first}.", day_first=(True, False)),
         )
     return by_day
 

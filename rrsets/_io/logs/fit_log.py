@@ -19,20 +19,24 @@ from rrsets._io.logs.result import Fit
 from rrsets._io.networks.companion import Companion
 from rrsets._model.arrays import Flags, Floats
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, quoted
 from rrsets._model.network import Network
 from rrsets._model.reading import Origin
 from rrsets._model.rows import EdgeRows
 
 
-def fit_log(log: Any, network: Network | None, options: LogOptions) -> Fit:
+def fit_log(
+    log: Any, network: Network | None, options: LogOptions, give_network: str | Remedy
+) -> Fit:
     """Fit `log` to `network`, whose users and edges keep their numbers.
 
-    Without a network, the edges are those that the parents show.
+    Without a network, the edges are those that the parents show. If they show none,
+    `give_network` tells the caller how to give one.
     """
     given = network
     read = read_log(log, options, () if given is None else given.users)
     pa.default_memory_pool().release_unused()
-    _check_enough(read, has_network=given is not None)
+    _check_enough(read, give_network, has_network=given is not None)
     rows, is_outside = read.rows, np.zeros(len(read.ids), bool)
     n_users = len(read.ids)
     if given is not None:
@@ -42,8 +46,8 @@ def fit_log(log: Any, network: Network | None, options: LogOptions) -> Fit:
     if not len(learned.fitted.probabilities):
         raise RRSetsError(
             f"{read.origin.source} shows no edges. It names parents only where a user shares a "
-            "story again, and only their first share counts. Give a network with the option "
-            "network."
+            "story again, and only their first share counts.",
+            give_network,
         )
     if network is None:
         network = Network(_shown_edges(read, learned.fitted))
@@ -76,7 +80,7 @@ def fit_log(log: Any, network: Network | None, options: LogOptions) -> Fit:
     )
 
 
-def _check_enough(log: Log, *, has_network: bool) -> None:
+def _check_enough(log: Log, give_network: str | Remedy, *, has_network: bool) -> None:
     name, rows = log.origin.source, log.rows
     if log.n_stories < 2:
         raise RRSetsError(
@@ -85,8 +89,9 @@ def _check_enough(log: Log, *, has_network: bool) -> None:
         )
     if not has_network and not ((rows.parents != NOBODY) & (rows.parents != rows.users)).any():
         raise RRSetsError(
-            f"{name} names no parents, so it shows no edges. Give a network with the option "
-            "network, or name the column that says from whom with the option parent."
+            f"{name} names no parents, so it shows no edges.",
+            give_network,
+            Remedy("If a column says from whom, name it with {parent}."),
         )
 
 
@@ -100,8 +105,8 @@ def _on_network(log: Log, network: Network) -> tuple[Rows, Flags]:
     if is_outside.all():
         raise RRSetsError(
             f"No user of {log.origin.source} is in the network. The log's ids look like "
-            f"{log.ids[0].as_py()!r}, and the network's like {network.users[0]!r}. Spell them "
-            "alike, or name the right column with the option user."
+            f"{quoted(log.ids[0].as_py())}, and the network's like {quoted(network.users[0])}.",
+            Remedy("Spell them alike, or name the right column with {user}."),
         )
     numbers[is_outside] = network.n_users + np.arange(is_outside.sum())
     numbers, rows = np.append(numbers, np.int32(NOBODY)), log.rows

@@ -10,6 +10,7 @@ from rrsets._io.logs.result import Fit
 from rrsets._io.networks.read import read_network
 from rrsets._io.tables.frames import is_frame
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy
 from rrsets._model.network import Network
 
 # The fit replaces the network's probabilities, so none of its columns needs to hold any.
@@ -81,7 +82,8 @@ def fit(
         skip_incomplete=skip_incomplete,
         missing=missing,
     )
-    return fit_log(log, _network_of(network, reverse, options), options)
+    give_network = Remedy("Give a network with {network}.")
+    return fit_log(log, _network_of(network, reverse, options), options, give_network)
 
 
 def _network_of(given: Any, reverse: bool, of_log: LogOptions) -> Network | None:

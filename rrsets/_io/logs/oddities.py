@@ -1,6 +1,7 @@
 """Counts what was odd about a log, and says what was done about it."""
 
 from rrsets._fit.learning import Learned
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.numerals import counted
 
 # Some equal times are normal. This share of them starts to hide who came first.
@@ -28,19 +29,24 @@ def warnings_about(counts: dict[str, int], outsider: str | None, *, is_coarse: b
     outsiders = counted(counts["outside_users"], "user")
     doubts = {
         "outside_users": (
-            f"The network lacks {outsiders} of the log, such as {outsider!r}, with "
+            f"The network lacks {outsiders} of the log, such as {quoted(outsider)}, with "
             f"{counted(counts['outside_rows'], 'row')}. They count in the stories' sizes, but have "
             "no edges."
         ),
         "absent_parents": (
-            f"The log has {counted(counts['absent_parents'], 'parent')} who never shared the "
-            "story. Each is taken to have shared it just before the first reshare that names them. "
-            "That is right if the log leaves out the original posts. If the parents are ids of "
-            "posts, add a column with each row's own id."
+            Message(
+                f"The log has {counted(counts['absent_parents'], 'parent')} who never shared the "
+                "story. Each is taken to have shared it just before the first reshare that names "
+                "them. That is right if the log leaves out the original posts.",
+                Remedy("If the parents are ids of posts, add a column with each row's own id."),
+            )
         ),
         "later_parents": (
-            f"In {counted(counts['later_parents'], 'row')}, the parent shared later than the user. "
-            "The parent is believed. Check that all times are in one time zone."
+            Message(
+                f"In {counted(counts['later_parents'], 'row')}, the parent shared later than the "
+                "user. The parent is believed.",
+                Remedy("Check that all times are in one time zone."),
+            )
         ),
         "own_parents": (
             f"In {counted(counts['own_parents'], 'row')}, the user is their own parent. That is "
@@ -54,9 +60,11 @@ def warnings_about(counts: dict[str, int], outsider: str | None, *, is_coarse: b
     warnings = [doubt for name, doubt in doubts.items() if counts[name]]
     if is_coarse and counts["equal_times"] > _MANY_EQUAL_TIMES * counts["rows"]:
         warnings.append(
-            f"{counts['equal_times']:,} shares have the same time as another of their story. "
-            "The fit can't tell who came first, so the probabilities may be too low. Give finer "
-            "times, or the parents."
+            Message(
+                f"{counts['equal_times']:,} shares have the same time as another of their story. "
+                "The fit can't tell who came first, so the probabilities may be too low.",
+                Remedy("Give finer times, or the parents."),
+            )
         )
     if not counts["tried_edges"]:
         warnings.append(

@@ -23,10 +23,10 @@ from rrsets._io.options import IdOptions, check_switch, markers_of
 from rrsets._io.tables.frames import is_frame
 from rrsets._io.tables.records import ROWS_IN_A_BATCH
 from rrsets._io.tables.table import Table
-from rrsets._io.text import quoting_briefly, with_short_quotes
 from rrsets._model.arrays import Ints
 from rrsets._model.columns import Choice
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.numerals import counted
 from rrsets._model.reading import Origin
 
@@ -67,11 +67,10 @@ def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log
     """`log` is a path or a data frame. `known` has the users of the network, if there is one."""
     if is_frame(log):
         name = "the log" if options.like is None else "so_far"
-        with quoting_briefly():
-            return _read(Table.of_frame(log, name), options, known)
+        return _read(Table.of_frame(log, name), options, known)
     if not isinstance(log, str | os.PathLike):
         raise RRSetsError(f"log must be a path or a data frame, not a {type(log).__name__}.")
-    with open_input(log) as file, quoting_briefly():
+    with open_input(log) as file:
         table = Table.open(
             file, partial(is_header, chosen=options.like or options.columns), options
         )
@@ -111,7 +110,7 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
         columns={role: table.label(place) for role, place in places.items()},
         unused_columns=tuple(unused),
     )
-    doubts = tuple(map(with_short_quotes, (*table.warnings(), *warnings)))
+    doubts = (*table.warnings(), *warnings)
     return Log(origin, ids, rows, len(story_ids), times.kind, times.seconds, doubts)
 
 
@@ -140,7 +139,7 @@ def _keep_complete_rows(
     if is_lacking.all():
         raise RRSetsError(f"{gap} No row is complete. Fill the column in, or name another.")
     if not skips:
-        raise RRSetsError(f"{gap} Fill it in, or delete the row. {SKIP_THEM}")
+        raise RRSetsError(f"{gap} Fill it in, or delete the row.", SKIP_THEM)
     warnings.append(f"{gap} The fit leaves out {counted(int(is_lacking.sum()), 'incomplete row')}.")
     cells.keep(np.flatnonzero(~is_lacking))
 
@@ -177,8 +176,11 @@ def _without_markers(
             continue  # Then it is a user, whose own shares the log leaves out.
         is_kept[marker] = False
         warnings.append(
-            f"{cells.locate(int(is_named.argmax()))}: the parent {text!r} is read as no parent, "
-            "since no user has that id. Leave such cells empty."
+            Message(
+                f"{cells.locate(int(is_named.argmax()))}: the parent {quoted(text)} is read as no "
+                "parent, since no user has that id.",
+                Remedy("Leave such cells empty."),
+            )
         )
     if is_kept.all():
         return ids, rows

@@ -1,7 +1,6 @@
 """`Fit`: what `rrsets.fit` returns."""
 
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
@@ -81,7 +80,7 @@ class Fit:
             "backtest": self.backtest.to_dict(),
             "counts": dict(self.counts),
             "step": self.step,
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def to_csv(self, path: StrPath) -> None:
@@ -101,8 +100,7 @@ class Fit:
         if (beside := companion_to_write(path)) is not None:
             check_writable(beside)
         self._write_edges(path)
-        # The two files may be sent on to others, so they name no folder.
-        write_companion(path, replace(self._companion, log=Path(self._companion.log).name))
+        write_companion(path, self._companion)
 
     def _repr_html_(self) -> str:
         verdict = self.backtest._verdict

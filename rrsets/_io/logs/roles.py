@@ -28,6 +28,7 @@ from rrsets._io.logs.cells import (
 )
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, field, quoted
 from rrsets._model.numerals import counted
 
 _FEWEST_ROWS = 10  # In fewer, the stories may all differ by chance.
@@ -75,8 +76,13 @@ class Roles:
             is_twin = labels[other] == name or folded(labels[other]) == folded(name) != name
             if other != place and is_twin and not or_else(self._cells[other], own).equals(own):
                 raise RRSetsError(
-                    f"{self._cells.table.name}: two columns are named {name!r}, and they differ. "
-                    f"Set the option {role} to the position of one: {place + 1} or {other + 1}."
+                    f"{self._cells.table.name}: two columns are named {quoted(name)}, and they "
+                    "differ.",
+                    Remedy(
+                        "Set " + field(role) + " to the position of one: {} or {}.",
+                        place + 1,
+                        other + 1,
+                    ),
                 )
 
     def _choose_story(self) -> None:
@@ -102,9 +108,11 @@ class Roles:
             if filled(cells[other]).all() and 1 < n_distinct(cells[other]) < 0.9 * len(shares):
                 self.places["story"] = other
                 self._warnings.append(
-                    f"{cells.table.name}: column {self._label(first)} differs in nearly every row, "
-                    f"so {self._label(other)} is read as the story. To choose, set the option "
-                    "story to a column's name."
+                    Message(
+                        f"{cells.table.name}: column {self._label(first)} differs in nearly every "
+                        f"row, so {self._label(other)} is read as the story.",
+                        Remedy("To choose, set {story} to a column's name."),
+                    )
                 )
                 return
 
@@ -230,9 +238,12 @@ class Roles:
             rows = pc.index_in(parents, ids)
         for row in (lost := np.flatnonzero(filled(parents) & np.asarray(rows.is_null())))[:1]:
             self._warnings.append(
-                f"{cells.locate(row)}: the parent {cells[parent][row].as_py()!r} is not in column "
-                f"{self._label(key)}, so its user is not known. That is read as no parent, in "
-                f"{counted(len(lost), 'row')}. Add the rows that they refer to, if you have them."
+                Message(
+                    f"{cells.locate(row)}: the parent {quoted(cells[parent][row].as_py())} is not "
+                    f"in column {self._label(key)}, so its user is not known. That is read as no "
+                    f"parent, in {counted(len(lost), 'row')}.",
+                    Remedy("Add the rows that they refer to, if you have them."),
+                )
             )
         users = cells[user].take(rows).fill_null(EMPTY)
         cells.columns[parent] = pc.if_else(filled(parents), users, EMPTY)
@@ -242,10 +253,13 @@ class Roles:
         restored, lost = without_floats(cells[place], cells[key])
         if lost:
             self._warnings.append(
-                f"{cells.locate(pc.index(cells[place], lost[0]).as_py())}: column "
-                f"{self._label(place)} holds floats, which have lost their last digits, and "
-                f"{lost[0]!r} fits no single id in {self._label(key)}. It is read as an id of its "
-                "own. Export the column again as text."
+                Message(
+                    f"{cells.locate(pc.index(cells[place], lost[0]).as_py())}: column "
+                    f"{self._label(place)} holds floats, which have lost their last digits, and "
+                    f"{quoted(lost[0])} fits no single id in {self._label(key)}. It is read as an "
+                    "id of its own.",
+                    Remedy("Export the column again as text."),
+                )
             )
         cells.columns[place] = restored
 

@@ -14,6 +14,7 @@ from rrsets._io.networks.signs import lists_among, placeholders
 from rrsets._io.options import IdOptions, NetworkOptions
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags
+from rrsets._model.messages import Message, Remedy, quoted
 
 # With fewer rows or stories to go by, a sign may show by chance.
 _FEW = 10
@@ -35,14 +36,20 @@ def doubts_about_ids(
         doubts += placeholders(read, noun)
         if (number := lists_among(read)) is not None:
             doubts.append(
-                f"{read.locate_user(number)}: {read.ids[number].as_py()!r} is read as one {noun}, "
-                f"but seems to list several. Give each {noun} a row of its own."
+                Message(
+                    f"{read.locate_user(number)}: {quoted(read.ids[number].as_py())} is read as "
+                    f"one {noun}, but seems to list several.",
+                    Remedy("Give each {} a row of its own.", noun),
+                )
             )
     if alike := first_alike(story_ids):
         first, second = story_ids.take(alike).to_pylist()
         doubts.append(
-            f"{stories.locate_user(alike[1])}: {second!r} and {first!r} are read as two stories. "
-            "If they are one, spell them alike."
+            Message(
+                f"{stories.locate_user(alike[1])}: {quoted(second)} and {quoted(first)} are read "
+                "as two stories.",
+                Remedy("If they are one, spell them alike."),
+            )
         )
     return doubts
 
@@ -57,15 +64,24 @@ def doubts_about_shape(
     if _nearly_all(sizes == 1, 0.95) or _nearly_all(is_alone[has_parent], 0.95):
         others = _other_columns(table, places.values(), lambda n, n_rows: 1 < n < 0.9 * n_rows)
         return [
-            f"{table.name}: {(sizes == 1).sum():,} of the {len(sizes):,} stories have only one "
-            f"row. If column {story} is each post's own id, set the option story to the column "
-            f"that says what was shared{others}."
+            Message(
+                f"{table.name}: {(sizes == 1).sum():,} of the {len(sizes):,} stories have only one "
+                "row.",
+                Remedy(
+                    "If column {} is each post's own id, set {story} to the column that says what "
+                    "was shared{}.",
+                    story,
+                    others,
+                ),
+            )
         ]
     if (place := _column_of_originals(table, places)) is not None:
         return [
-            f"{table.name}: many rows are a story of their own in column {story}, but name another "
-            f"story in {table.label(place)}. If they reshare it, set the option story to that "
-            "column."
+            Message(
+                f"{table.name}: many rows are a story of their own in column {story}, but name "
+                f"another story in {table.label(place)}.",
+                Remedy("If they reshare it, set {story} to that column."),
+            )
         ]
     pairs = np.sort(rows.stories.astype(np.int64) << 32 | rows.users)
     pairs = pairs[np.diff(pairs, prepend=-1) != 0]
@@ -73,14 +89,24 @@ def doubts_about_shape(
         n_users = len(set(table.layout.column(places["user"])))
         others = _other_columns(table, places.values(), lambda n, _: n > n_users)
         return [
-            f"{table.name}: the rows of a story have one and the same user. If column {user} is "
-            f"the original's author, set the option user to the column of those who shared{others}."
+            Message(
+                f"{table.name}: the rows of a story have one and the same user.",
+                Remedy(
+                    "If column {} is the original's author, set {user} to the column of those who "
+                    "shared{}.",
+                    user,
+                    others,
+                ),
+            )
         ]
     if _nearly_all(_have_the_first_parent(rows.take(has_parent)), 0.99, fewest=_FEW_RESHARES):
         return [
-            f"{table.name}: column {table.label(places['parent'])} names the first poster as the "
-            "parent of every reshare, as X's API does. That hides the true paths, so those who "
-            "pass a story on get no credit. Give a follower network, and delete that column."
+            Message(
+                f"{table.name}: column {table.label(places['parent'])} names the first poster as "
+                "the parent of every reshare, as X's API does. That hides the true paths, so those "
+                "who pass a story on get no credit.",
+                Remedy("Give a follower network, and delete that column."),
+            )
         ]
     n_stories = np.bincount(pairs & 0xFFFFFFFF)
     busiest = int(n_stories.argmax())
@@ -89,8 +115,15 @@ def doubts_about_shape(
         is_busiest, text = rows.users == busiest, user_ids[busiest].as_py()
         if are_first(rows, is_busiest).mean() < 0.5:  # One account may well start every story.
             return [
-                f"{table.name}: the user {text!r} joins every story. If it is a bot, or stands for "
-                f"several users, set the option missing to [{text}] and the option skip_incomplete."
+                Message(
+                    f"{table.name}: the user {quoted(text)} joins every story.",
+                    Remedy(
+                        "If it is a bot, or stands for several users, add {missing} and "
+                        "{skip_incomplete}.",
+                        missing=[text],
+                        skip_incomplete=True,
+                    ),
+                )
             ]
     return []
 

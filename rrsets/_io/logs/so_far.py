@@ -19,6 +19,7 @@ from rrsets._io.tables.frames import is_frame
 from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
+from rrsets._model.messages import Message, Remedy
 from rrsets._model.network import Network
 from rrsets._model.numerals import counted
 from rrsets._model.reading import Origin
@@ -76,8 +77,13 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
     network, rows, authors = _placed(network, log, rows, habits.authors)
     if not habits.has_parents and rows.users.min() >= n_known:
         warnings.append(
-            f"No sharer of {name} is in the network, so the story has no edge to follow. Check "
-            f"that its ids are spelled as the network's are, such as {network.users[0]!r}."
+            Message(
+                f"No sharer of {name} is in the network, so the story has no edge to follow.",
+                Remedy(
+                    "Check that its ids are spelled as the network's are, such as {}.",
+                    repr(network.users[0]),
+                ),
+            )
         )
     reading = network._reading
     # With parents, the audiences make up for the edges that are missing.
@@ -95,8 +101,11 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
         parents = np.where(is_orphan, shares.users[0], shares.parents)
         posts = _posts_of(shares._replace(parents=parents), network)
         warnings.append(
-            f"{name} names no parents, and the log that was fitted does. So the first post gets "
-            f"the credit for {counted(int(is_orphan.sum()), 'reshare')}. Add the column parent."
+            Message(
+                f"{name} names no parents, and the log that was fitted does. So the first post "
+                f"gets the credit for {counted(int(is_orphan.sum()), 'reshare')}.",
+                Remedy("Add the column parent."),
+            )
         )
     age = moment - float(shares.beginnings()[0])
     forecaster, shown = habits.forecaster(authors), written

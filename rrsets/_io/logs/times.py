@@ -12,6 +12,7 @@ from rrsets._io.logs.dates import read_dates
 from rrsets._model.arrays import Floats
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 
 _SINCE_1970 = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _RECENT = (6e8, 4e9)  # Seconds since 1970, from 1989 to 2096.
@@ -56,8 +57,8 @@ def read_times(
         wanted = "a date that can be read" + ("" if day_first is None else " in the order asked")
     for row in np.flatnonzero(np.isnan(times.values))[:1].tolist():
         raise RRSetsError(
-            f"{cells.locate(row)}: the time {texts[row].as_py()!r} is not {wanted}. "
-            "Write all times as numbers, or all as dates such as 2024-01-31 14:05:00."
+            f"{cells.locate(row)}: the time {quoted(texts[row].as_py())} is not {wanted}. Write "
+            "all times as numbers, or all as dates such as 2024-01-31 14:05:00."
         )
     return times
 
@@ -101,9 +102,11 @@ def _numbers(cells: Cells, place: int, texts: pa.Array, warnings: list[str]) -> 
     if are_serials and ((values % 1).any() or "date" in folded(cells.table.names[place])):
         seconds = np.round((values - _SERIAL_1970) * _DAY)
         warnings.append(
-            f"{cells.locate(0)}: the time {texts[0].as_py()!r} is read as a spreadsheet's serial "
-            f"date, {np.datetime64(int(seconds[0]), 's').item()}. If it is none, count the times "
-            "from 0."
+            Message(
+                f"{cells.locate(0)}: the time {quoted(texts[0].as_py())} is read as a "
+                f"spreadsheet's serial date, {np.datetime64(int(seconds[0]), 's').item()}.",
+                Remedy("If it is none, count the times from 0."),
+            )
         )
         return Times(seconds, "a spreadsheet's serial dates", 1.0)
     # A story's first time may be a placeholder, so the later times decide.

@@ -26,7 +26,8 @@ from rrsets._io.tables.workbook import Sheet
 from rrsets._io.text import Text
 from rrsets._model.arrays import Flags
 from rrsets._model.columns import NumberColumn, number_column
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Activity, Rule
 from rrsets._model.reading import Origin
 from rrsets._model.rows import EdgeRows
@@ -121,22 +122,23 @@ class _Pairs:
     def _numbers(
         self, rule: Rule | None, is_edge: Flags, warnings: list[str]
     ) -> NumberColumn | None:
-        try:
+        with prefixed(f"{self._name}:"):
             wanted = number_column(["weight"] if self._n_weights else [], rule)
-        except RRSetsError as error:
-            raise RRSetsError(f"{self._name}: {error}") from None
         if (text := self._weights.first_unreadable) is not None:
             row = int(np.isnan(self._weights.finish(self._lines.locate)).argmax())
             raise RRSetsError(
-                f"{self._lines.locate(row)}: {text!r} follows a colon, but is no weight. Correct "
-                "it. If the colon is part of an id, save the network as an edge list."
+                f"{self._lines.locate(row)}: {quoted(text)} follows a colon, but is no weight. "
+                "Correct it. If the colon is part of an id, save the network as an edge list."
             )
         if wanted is None:
             return None
         if n_bare := int(is_edge.sum()) - self._n_weights:
             warnings.append(
-                f"{self._name}: the weight is 1 for each neighbour that has none. That is "
-                f"{n_bare:,} of them. If that is not meant, add their weights."
+                Message(
+                    f"{self._name}: the weight is 1 for each neighbour that has none. That is "
+                    f"{n_bare:,} of them.",
+                    Remedy("If that is not meant, add their weights."),
+                )
             )
         values = self._weights.finish(self._lines.locate, refuse_doubt=isinstance(rule, Activity))
         return NumberColumn("weight", values[is_edge], wanted[1])

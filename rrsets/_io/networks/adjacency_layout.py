@@ -11,6 +11,7 @@ from rrsets._io.tables.cells import COMMENT_MARKS, OpenQuoteError, Row, is_comme
 from rrsets._io.tables.layout import SAMPLE_LINES, Line, without_separator_line
 from rrsets._io.text import Block
 from rrsets._model.columns import folded
+from rrsets._model.messages import Message, Remedy, quoted
 
 # What may set a user apart from its neighbours, as in "ann: ben, cy".
 _LEADS = (r" *:(?:[ \t]+|$)", r"[ \t]*-+>[ \t]*", r"\t", ",", ";")
@@ -148,13 +149,19 @@ def _below_header(
     where = f"{name}, line {rows[0].line}"
     if all(map(str.isdecimal, below)):
         warnings.append(
-            f"{where} is skipped as a title. If it is a row, set the option header to false."
+            Message(
+                f"{where} is skipped as a title.",
+                Remedy("If it is a row, add {header}.", header=False),
+            )
         )
         return _below_header(name, rows[1:], None, warnings)
     # In a large network, a row may well share no user with the rows that are sampled.
     if 2 < len(rows) < SAMPLE_LINES // 2:
         warnings.append(
-            f"{where} is read as the user {first[0]!r}, but its words occur in no other "
-            "line. If it is a header, set the option header to true."
+            Message(
+                f"{where} is read as the user {quoted(first[0])}, but its words occur in no other "
+                "line.",
+                Remedy("If it is a header, add {header}.", header=True),
+            )
         )
     return rows

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rrsets._io.output import StrPath, check_writable, is_stream, write_text
+from rrsets._model.messages import Message, Remedy, Voice, field, worded
 from rrsets._model.probability import FITTED
 from rrsets._model.reading import Reading
 from rrsets._model.rows import EdgeRows
@@ -30,7 +31,7 @@ class Companion:
 
     def describe(self, reading: Reading) -> Reading:
         """`reading`, for probabilities that came from this fit."""
-        distrust = f"The fit to {self.log} is not to be trusted. {' '.join(self.reasons)}"
+        distrust = Message(f"The fit to {self.log} is not to be trusted.", *self.reasons)
         return replace(
             reading,
             probability=FITTED,
@@ -60,10 +61,13 @@ class Found:
         if self.companion and "probability" in reading.origin.columns:
             reading = replace(self.companion.describe(reading), companion=self.file)
             if reading.reversed or reading.direction != "directed":
-                option = "reverse to false" if reading.reversed else "directed to true"
+                undo = {"reverse": False} if reading.reversed else {"directed": True}
                 warnings += (
-                    f"The probabilities in {reading.origin.source} were fitted for the direction "
-                    f"in which it lists its edges. To keep that, set the option {option}.",
+                    Message(
+                        f"The probabilities in {reading.origin.source} were fitted for the "
+                        "direction in which it lists its edges.",
+                        Remedy("To keep that, add " + field(*undo) + ".", **undo),
+                    ),
                 )
         return replace(reading, edge_warnings=(*reading.edge_warnings, *warnings))
 
@@ -79,6 +83,9 @@ def write_companion(edges: StrPath, companion: Companion) -> None:
     if (path := companion_to_write(edges)) is not None:
         with Path(edges).open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        # The file may be sent on to others, so it names no folder and no option.
+        reasons: list[str] = [worded(reason, Voice.PAGE) for reason in companion.reasons]
+        companion = replace(companion, log=Path(companion.log).name, reasons=reasons)
         content = {"format": _FORMAT, "edges_sha256": checksum, **vars(companion)}
         lines = (f'  "{key}": {json.dumps(value)}' for key, value in content.items())
         write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
@@ -103,9 +110,10 @@ def find_companion(edges: StrPath, edges_sha256: str | None) -> Found:
         fault = f"cannot be read ({error.strerror})"
     except (ValueError, KeyError, TypeError, RecursionError):
         fault = "is damaged"
-    warning = (
+    warning = Message(
         f"{path.name} {fault}. It is not used, so the fit's verdict and its users without an edge "
-        "are unknown. Run `rrsets fit` again, or delete it."
+        "are unknown.",
+        Remedy("Run `rrsets fit` again, or delete it."),
     )
     return Found(warnings=(warning,))
 

@@ -11,6 +11,7 @@ from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import quoted
 
 # Whether a row is undirected, by the name of a column and the word in it. "type" is Gephi's.
 _IS_UNDIRECTED = {
@@ -68,5 +69,5 @@ def undirected_rows(table: Table, batch: Batch, place: int) -> Flags:
         if word and (name, word) not in _IS_UNDIRECTED:
             known = " or ".join(other for column, other in _IS_UNDIRECTED if column == name)
             line = batch.lines[(codes == code).argmax()]
-            raise RRSetsError(f"{table.at(line)}: {word!r} is no direction. Write {known}.")
+            raise RRSetsError(f"{table.at(line)}: {quoted(word)} is no direction. Write {known}.")
     return np.isin(codes, [k for k, word in enumerate(words) if _IS_UNDIRECTED.get((name, word))])

@@ -11,7 +11,8 @@ from rrsets._io.tables.cells import is_number
 from rrsets._io.tables.layout import SAMPLE_LINES
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import number_column, unused_probabilities
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Rule
 
 _ATTRIBUTE_KEY = re.compile(r"""[{,] ?['"]([^'"]+)['"]:""")
@@ -36,10 +37,8 @@ class EdgeColumns:
 
 
 def choose_columns(table: Table, rule: Rule | None, options: NetworkOptions) -> EdgeColumns:
-    try:
+    with prefixed(f"{table.name}:"):
         return _chosen(table, rule, options)
-    except RRSetsError as error:
-        raise RRSetsError(f"{table.name}: {error}") from None
 
 
 def attribute_pattern(key: str) -> str:
@@ -75,9 +74,14 @@ def _chosen(table: Table, rule: Rule | None, options: NetworkOptions) -> EdgeCol
     if rule is None and not holds_probabilities:
         doubts += unused_probabilities(unused)
     is_all = len(layout.sample) < SAMPLE_LINES // 2
-    direction_warnings = [
-        f"{table.name}: column {name} holds {word!r}, which is not read as a direction. Write "
-        "Directed or Undirected in a column named Type, or set the option directed to false."
+    direction_warnings: list[str] = [
+        Message(
+            f"{table.name}: column {name} holds {quoted(word)}, which is not read as a direction.",
+            Remedy(
+                "Write Directed or Undirected in a column named Type, or add {directed}.",
+                directed=False,
+            ),
+        )
         for name, cells in unused.items()
         if direction is None and (word := unread_direction(name, cells, is_all=is_all))
     ]
@@ -88,7 +92,7 @@ def _chosen(table: Table, rule: Rule | None, options: NetworkOptions) -> EdgeCol
         number=number,
         holds_probabilities=holds_probabilities,
         direction=direction,
-        warnings=[f"{table.name}: {doubt}" for doubt in doubts],
+        warnings=[Message(f"{table.name}:", doubt) for doubt in doubts],
         direction_warnings=direction_warnings,
     )
 

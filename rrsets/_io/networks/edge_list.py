@@ -22,6 +22,7 @@ from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags
 from rrsets._model.columns import NumberColumn
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Activity, Rule
 from rrsets._model.rows import EdgeRows
 
@@ -102,8 +103,8 @@ def _read_rows(
     del numbering
     if not len(ids):
         raise RRSetsError(
-            f"{table.name} has no row with both a source and a target. "
-            "Set the options source and target to the columns that hold the users."
+            f"{table.name} has no row with both a source and a target.",
+            Remedy("Set {source} and {target} to the columns that hold the users."),
         )
 
     numbers = None
@@ -165,8 +166,11 @@ def _check_titles(
             )
         else:
             warnings.append(
-                f"{table.name}, line {row.line} is skipped as a title, since it does not fit the "
-                "rows below. If it is one, put '# ' before it."
+                Message(
+                    f"{table.name}, line {row.line} is skipped as a title, since it does not fit "
+                    "the rows below.",
+                    Remedy("If it is one, put '# ' before it."),
+                )
             )
     return found
 
@@ -195,6 +199,9 @@ def _doubts_about_first_row(ids: pa.Array, rows: EdgeRows) -> list[str]:
     if rows.numbers is not None and not np.isnan(rows.numbers.values[0]):
         return []
     return [
-        f"{rows.locate(0)} is read as an edge from {first[0]!r} to {first[1]!r}, who occur nowhere "
-        "else. If it is a header, set the option header to true."
+        Message(
+            f"{rows.locate(0)} is read as an edge from {quoted(first[0])} to {quoted(first[1])}, "
+            "who occur nowhere else.",
+            Remedy("If it is a header, add {header}.", header=True),
+        )
     ]

@@ -15,6 +15,7 @@ from rrsets._model.columns import (
     holds_fractions,
 )
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 
 # Usual names for the source and the target. The first pair that a header has is used.
 _NAME_PAIRS = (
@@ -29,7 +30,7 @@ _NOT_USERS = re.compile(
     "|".join([*PROBABILITY_NAMES, *WEIGHT_NAMES, folded(ESCAPE_COLUMN)])
     + "|.*(time|timestamp|date|type|kind|note|comment|rating|sign|score|strength|prob.*)s?"
 )
-_NAME_THEM = "Set the options source and target to their names or positions."
+_NAME_THEM = Remedy("Set {source} and {target} to their names or positions.")
 
 
 def names_the_ends(cells: Sequence[str], options: NetworkOptions) -> bool:
@@ -57,7 +58,7 @@ def find_ends(
     elif target is None:
         target = _other_end(layout, names, _ANY_PAIR[1], source)
     if source is None or target is None or source == target:
-        raise RRSetsError(f"the source and the target must be two different columns. {_NAME_THEM}")
+        raise RRSetsError("the source and the target must be two different columns.", _NAME_THEM)
     return source, target
 
 
@@ -80,8 +81,8 @@ def _by_name(names: Sequence[str]) -> tuple[int, int] | None:
         if len(sources) == len(targets) == 1:
             return sources[0], targets[0]
         if sources and targets:
-            listed = ", ".join(repr(names[place]) for place in sources + targets)
-            raise RRSetsError(f"several columns may hold the users: {listed}. {_NAME_THEM}")
+            listed = ", ".join(quoted(names[place]) for place in sources + targets)
+            raise RRSetsError(f"several columns may hold the users: {listed}.", _NAME_THEM)
     return None
 
 
@@ -112,8 +113,9 @@ def _by_position(
         places = list(twins)  # NodeXL has many empty columns, which may come first.
     if len(places) < 2 or not all(layout.column(place) for place in places[:2]):
         raise RRSetsError(
-            "an edge needs two columns of users, but there are fewer. If the cells are separated "
-            "in an unusual way, set the option separator. If whole lines are quoted, unquote them."
+            "an edge needs two columns of users, but there are fewer.",
+            Remedy("If the cells are separated in an unusual way, set {separator}."),
+            "If whole lines are quoted, unquote them.",
         )
     source, target, *others = places
     if layout.header is None:
@@ -127,8 +129,8 @@ def _by_position(
     are_numbers = [all(map(is_number, layout.column(place))) for place in places]
     if others and (any(are_numbers[:2]) or not all(are_numbers[2:])):
         if twins is None:
-            listed = ", ".join(repr(names[place]) for place in places[:10])
-            raise RRSetsError(f"it is unclear which of {listed} hold the users. {_NAME_THEM}")
+            listed = ", ".join(quoted(names[place]) for place in places[:10])
+            raise RRSetsError(f"it is unclear which of {listed} hold the users.", _NAME_THEM)
         source, target = twins
     if _named_like([folded(names[source])], _ANY_PAIR[1]) or _named_like(
         [folded(names[target])], _ANY_PAIR[0]
@@ -151,9 +153,14 @@ def _doubts_about_direction(
         return []
     rows = f"line {line} is read as a header, and each row" if line else "each row is read"
     return [
-        f"{rows} as an edge from {start!r} to {end!r}. If stories pass the other way, set the "
-        f"option reverse to {'false' if options.reverse else 'true'}. To name the columns, set the "
-        "options source and target."
+        Message(
+            f"{rows} as an edge from {quoted(start)} to {quoted(end)}.",
+            Remedy(
+                "If stories pass the other way, add {reverse}. To name the columns, set {source} "
+                "and {target}.",
+                reverse=not options.reverse,
+            ),
+        )
     ]
 
 
@@ -171,16 +178,19 @@ def _check_unnamed_users(layout: Layout, source: int, target: int, options: Netw
         cells = layout.column(place)
         if holds_fractions(cells) or all(re.fullmatch("<?[-=]+>?|→", cell) for cell in cells):
             raise RRSetsError(
-                f"column {place + 1} holds cells such as {cells[0]!r}, not users. "
-                f"{_NAME_THEM} If the cells are split wrongly, set the option separator."
+                f"column {place + 1} holds cells such as {quoted(cells[0])}, not users.",
+                _NAME_THEM,
+                Remedy("If the cells are split wrongly, set {separator}."),
             )
     sources = layout.column(source)
     if all(re.fullmatch(r"[(\[][^)\]]*", cell) for cell in sources):
-        raise RRSetsError(f"the rows are in brackets, as in {sources[0]!r}. Delete the brackets.")
+        raise RRSetsError(
+            f"the rows are in brackets, as in {quoted(sources[0])}. Delete the brackets."
+        )
     if options.separator is None and all(re.search(r"\S[,;|]\S", cell) for cell in sources):
         raise RRSetsError(
-            f"every source holds another separator, as {sources[0]!r} does. "
-            "Set the option separator to the one that is meant."
+            f"every source holds another separator, as {quoted(sources[0])} does.",
+            Remedy("Set {separator} to the one that is meant."),
         )
 
 
@@ -189,24 +199,34 @@ def _check_unnamed_others(layout: Layout, places: list[int], warnings: list[str]
     shares_users = not set(second).isdisjoint(third) and not any(map(is_number, third))
     is_lopsided = all(map(is_number, first)) and not any(map(is_number, second + third))
     if shares_users or is_lopsided:
-        spaces = " Put names that have spaces in double quotes." * (layout.separator == WHITESPACE)
+        spaces = "Put names that have spaces in double quotes." * (layout.separator == WHITESPACE)
         raise RRSetsError(
             f"there is no header, and column {places[2] + 1} seems to hold users too, such as "
-            f"{third[0]!r}. {_NAME_THEM}{spaces}"
+            f"{quoted(third[0])}.",
+            _NAME_THEM,
+            spaces,
         )
     if len(first) >= 10 and counts_rows(first) and not holds_fractions(third):
         warnings.append(
-            f"column {places[0] + 1} is read as the source, but it may just number the rows. "
-            "If so, set the options source and target."
+            Message(
+                f"column {places[0] + 1} is read as the source, but it may just number the rows.",
+                Remedy("If so, set {source} and {target}."),
+            )
         )
     elif layout.separator == "," and len(places) == 4 and {"0"} <= set(third) <= {"0", "1"}:
         warnings.append(
-            "columns 3 and 4 may be one number with a decimal comma. If so, write it with a point."
+            Message(
+                "columns 3 and 4 may be one number with a decimal comma.",
+                Remedy("If so, write it with a point."),
+            )
         )
     elif layout.separator == WHITESPACE and all(cell[0].isalpha() for cell in third):
         warnings.append(
-            f"only the first two words of a line are read as users, and not {third[0]!r}. "
-            "Put names that have spaces in double quotes."
+            Message(
+                "only the first two words of a line are read as users, and not "
+                f"{quoted(third[0])}.",
+                Remedy("Put names that have spaces in double quotes."),
+            )
         )
 
 
@@ -225,5 +245,6 @@ def _refuse_matrix(layout: Layout) -> None:
     if is_labelled or is_bare:
         raise RRSetsError(
             "this is a square matrix, not a list of edges. Put one edge on a line, or load the "
-            "matrix and use Network.from_scipy. If it is a list, set the options source and target."
+            "matrix and use Network.from_scipy.",
+            Remedy("If it is a list, set {source} and {target}."),
         )

@@ -11,8 +11,11 @@ from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Ints
 from rrsets._model.columns import ROWS_JUDGED
+from rrsets._model.messages import Remedy
 
-AS_ADJACENCY = "If each line holds a user and then its neighbours, set the option adjacency."
+AS_ADJACENCY = Remedy(
+    "If each line holds a user and then its neighbours, add {adjacency}.", adjacency=True
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,16 +44,16 @@ def read_rows(file: InputFile, rule: Rule | None, options: NetworkOptions) -> Ed
     is_header = partial(names_the_ends, options=options)
     content = content_of(file, is_header, options, may_be_graph=True)
     if isinstance(content, Text) and (reader := _reader_of(content)):
-        _check_unset(file, options, _ONLY_FOR_TABLES)
+        options.check_unset(file.name, *_ONLY_FOR_TABLES)
         if reader is read_matrix_market and any(map(str.isdecimal, options.missing or ())):
-            _check_unset(file, options, ("missing",))
+            options.check_unset(file.name, "missing")
         return reader(content, rule, options)
     if not file.is_workbook:
-        _check_unset(file, options, ("label",))
+        options.check_unset(file.name, "label")
     if isinstance(content, Records):
-        _check_unset(file, options, ("adjacency",))
+        options.check_unset(file.name, "adjacency")
     elif options.adjacency:
-        _check_unset(file, options, ("source", "target", "weight"))
+        options.check_unset(file.name, "source", "target", "weight")
         return read_adjacency(content, rule, options)
     return read_edge_list(Table(content, is_header, options), rule, options)
 
@@ -71,10 +71,3 @@ def _reader_of(text: Text) -> Callable[[Text, Rule | None, NetworkOptions], Edge
                 "network as CSV or GraphML, or load it and use Network.from_networkx."
             )
     return None
-
-
-def _check_unset(file: InputFile, options: NetworkOptions, names: tuple[str, ...]) -> None:
-    for name in names:
-        value = getattr(options, name)
-        if value is not None and (value or name not in ("adjacency", "missing")):
-            raise RRSetsError(f"The option {name} does not apply to {file.name}. Leave it out.")

@@ -8,16 +8,18 @@ import pyarrow.compute as pc
 
 from rrsets._io.tables.batches import flags
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 
 # Excel shows a number in this form from twelve digits on, and saves what it shows.
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)$"
 _ODD_IDS = {
     r"^#(N/A|NAME\?|REF!|VALUE!|NUM!|DIV/0!)$": (
-        "is a spreadsheet's error value. Restore the id, or delete the row"
+        "is a spreadsheet's error value",
+        "Restore the id, or delete the row.",
     ),
-    r"^(?i:grand total|total|totals):?$": "is read as a user. If it is a sum, delete the row",
-    r"\n": "spans lines. If it has swallowed a row, remove the stray double quote",
-    r"^\d\.\d{18}e\+\d\d$": "is read as text. Have NumPy write ids with fmt='%d'",
+    r"^(?i:grand total|total|totals):?$": ("is read as a user", "If it is a sum, delete the row."),
+    r"\n": ("spans lines", "If it has swallowed a row, remove the stray double quote."),
+    r"^\d\.\d{18}e\+\d\d$": ("is read as text", "Have NumPy write ids with fmt='%d'."),
 }
 
 
@@ -28,28 +30,39 @@ def check_ids(
     all_digits = pc.all(pc.ascii_is_decimal(ids)).as_py()
     if not (all_digits or allow_rounded) and (user := _first_matching(ids, _ROUNDED)) is not None:
         raise RRSetsError(
-            f"{locate_user(user)}: the id {ids[user].as_py()!r} is a long number that a "
-            "spreadsheet has rounded, which merges different users. Export the data again with "
-            "the ids as text, or set the option allow_rounded_ids to read it as it is."
+            f"{locate_user(user)}: the id {quoted(ids[user].as_py())} is a long number that a "
+            "spreadsheet has rounded, which merges different users.",
+            Remedy(
+                "Export the data again with the ids as text, or add {allow_rounded_ids} to read it "
+                "as it is.",
+                allow_rounded_ids=True,
+            ),
         )
-    doubts = []
+    doubts: list[str] = []
     long_numbers = ids.filter(pc.match_substring_regex(ids, r"^\d{17,}$"))
     if len(long_numbers) > 2 and pc.all(pc.ends_with(long_numbers, "00")).as_py():
         doubts.append(
-            f"Every long id ends in zeros, as {long_numbers[0].as_py()!r} does. If a spreadsheet "
-            "cut them to 15 digits, users may have merged: export the data again with ids as text."
+            Message(
+                f"Every long id ends in zeros, as {quoted(long_numbers[0].as_py())} does. If a "
+                "spreadsheet cut them to 15 digits, users may have merged.",
+                Remedy("Export the data again with ids as text."),
+            )
         )
     if all_digits:
         return doubts
     has_odd_ids = _first_matching(ids, "|".join(_ODD_IDS)) is not None  # One pass, not four.
-    for pattern, doubt in _ODD_IDS.items() if has_odd_ids else ():
+    for pattern, (doubt, advice) in _ODD_IDS.items() if has_odd_ids else ():
         if (user := _first_matching(ids, pattern)) is not None:
-            doubts.append(f"{locate_user(user)}: the id {ids[user].as_py()!r} {doubt}.")
+            cause = f"{locate_user(user)}: the id {quoted(ids[user].as_py())} {doubt}."
+            doubts.append(Message(cause, Remedy(advice)))
     if alike := first_alike(ids):
         first, second = (ids[user].as_py() for user in alike)
         doubts.append(
-            f"{locate_user(alike[1])}: {second!r} and {first!r} are read as two users. "
-            "If they are one, spell them alike."
+            Message(
+                f"{locate_user(alike[1])}: {quoted(second)} and {quoted(first)} are read as two "
+                "users.",
+                Remedy("If they are one, spell them alike."),
+            )
         )
     return doubts
 

@@ -10,8 +10,9 @@ from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.batches import flags
 from rrsets._model.arrays import Flags, Ints
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, quoted
 
-SKIP_THEM = "To leave such rows out, set the option skip_incomplete."
+SKIP_THEM = Remedy("To leave such rows out, add {skip_incomplete}.", skip_incomplete=True)
 
 
 class IncompleteRows:
@@ -42,8 +43,9 @@ class IncompleteRows:
         if not self.skips:
             role, end = ("source", source) if source in self.markers else ("target", target)
             raise RRSetsError(
-                f"{self._at(line)}: the {role} is missing{f' ({end!r})' * bool(end)}. "
-                f"Fill it in, or delete the row. {SKIP_THEM}"
+                f"{self._at(line)}: the {role} is missing{f' ({quoted(end)})' * bool(end)}. Fill "
+                "it in, or delete the row.",
+                SKIP_THEM,
             )
         self._first_line = min(self._first_line, line) if self.count else line
         self.count += count

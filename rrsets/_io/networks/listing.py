@@ -24,7 +24,8 @@ from rrsets._model.columns import (
     number_column,
     unused_probabilities,
 )
-from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.errors import RRSetsError, prefixed, suggestion
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import FromColumn, Rule
 from rrsets._model.rows import EdgeRows
 
@@ -63,8 +64,8 @@ class Listing:
         """The first of these attributes that any node has."""
         return next((label for label in labels if self._node_attributes.get(label)), None)
 
-    def error(self, line: int, message: str) -> RRSetsError:
-        return RRSetsError(f"{self._at(line)}: {message}")
+    def error(self, line: int, *sentences: str | Remedy) -> RRSetsError:
+        return RRSetsError(f"{self._at(line)}:", *sentences)
 
     def note_changing(self, line: int, name: str) -> None:
         """Note that an edge has several values of an attribute, of which it keeps the last."""
@@ -75,7 +76,7 @@ class Listing:
             raise self.error(line, "a node has no id. Give it one.")
         number = self._number(key, line)
         if self._node_lines[number] > 0:
-            raise self.error(line, f"a second node has the id {key!r}. Give each its own.")
+            raise self.error(line, f"a second node has the id {quoted(key)}. Give each its own.")
         self._node_lines[number] = line
         for name, value in attributes.items():
             values = self._node_attributes.setdefault(name, {})
@@ -95,7 +96,7 @@ class Listing:
         if not source or not target:
             if not self._gaps.skips:
                 fault = "an edge lacks its source or its target. Fill it in."
-                raise self.error(line, f"{fault} {SKIP_THEM}")
+                raise self.error(line, fault, SKIP_THEM)
             self._gaps.note(line, source, target)
             return
         row = len(self._sources)
@@ -119,8 +120,8 @@ class Listing:
         for key, line in zip(self._number_of, self._node_lines, strict=True):
             if line < 0:
                 self.warnings.append(
-                    f"{self._at(-line)}: an edge names {key!r}, which is not among "
-                    "the nodes. It is read as a user."
+                    f"{self._at(-line)}: an edge names {quoted(key)}, which is not among the "
+                    "nodes. It is read as a user."
                 )
                 break
         label, ids = self._ids(usual_label)
@@ -177,14 +178,18 @@ class Listing:
         return [*compress(ids, is_user)], number_of[sources[kept]], number_of[targets[kept]], kept
 
     def _doubts_about_attributes(self, numbers: NumberColumn | None) -> list[str]:
-        doubts = []
+        doubts: list[str] = []
         if self._rule is None and not (numbers and numbers.holds_probabilities):
-            doubts = [f"{self._text.name}: {d}" for d in unused_probabilities(self._unused_tops)]
+            doubts = [
+                Message(f"{self._text.name}:", d) for d in unused_probabilities(self._unused_tops)
+            ]
         if numbers and numbers.name in self._changing:
             doubts.append(
-                f"{self._at(self._changing[numbers.name])}: an edge's weight changes over time "
-                f"(attribute {numbers.name}), and only one value is used. Export one moment, or "
-                "set the option probability."
+                Message(
+                    f"{self._at(self._changing[numbers.name])}: an edge's weight changes over time "
+                    f"(attribute {numbers.name}), and only one value is used.",
+                    Remedy("Export one moment, or set {probability}."),
+                )
             )
         return doubts
 
@@ -206,21 +211,27 @@ class Listing:
                 flaw = f"{name}: the nodes have no {asked!r}. {suggestion(asked, [*labels, 'id'])}"
                 raise RRSetsError(flaw)
             if asked:
-                raise RRSetsError(f"{flaw}. Set the option label to 'id' or to another attribute.")
-            self.warnings.append(f"{flaw}, so users go by their node ids, such as {keys[0]!r}.")
+                raise RRSetsError(
+                    f"{flaw}.", Remedy("Add {label}, or name another attribute.", label="id")
+                )
+            self.warnings.append(
+                f"{flaw}, so users go by their node ids, such as {quoted(keys[0])}."
+            )
         elif not asked and (other := next((k for k in usable if usable[k] != keys), None)):
             self.warnings.append(
-                f"{name}: users go by their node ids, such as {keys[0]!r}. To name them like "
-                f"{usable[other][0]!r}, set the option label to {other!r}."
+                Message(
+                    f"{name}: users go by their node ids, such as {quoted(keys[0])}.",
+                    Remedy(
+                        "To name them like {}, add {label}.", quoted(usable[other][0]), label=other
+                    ),
+                )
             )
         return "id", keys
 
     def _numbers(self, defaults: Mapping[str, str]) -> NumberColumn | None:
         names = list(dict.fromkeys([*self._edge_attributes, *filter(defaults.get, defaults)]))
-        try:
+        with prefixed(f"{self._text.name}: among the edges' attributes,"):
             wanted = number_column(names, self._rule, self._options.weight)
-        except RRSetsError as error:
-            raise RRSetsError(f"{self._text.name}: among the edges' attributes, {error}") from None
         if wanted is None:
             return None
         name = names[wanted[0]]

@@ -1,13 +1,12 @@
 """The rule ``{log: FILE}``: a network whose probabilities are fitted while it is read."""
 
-import re
 from dataclasses import replace
+from functools import partial
 
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import rewording
+from rrsets._model.messages import beside
 from rrsets._model.network import Network
-from rrsets._model.probability import LOG_OPTIONS, FromLog
-
-_OPTION = re.compile(rf"\b([Tt]he) (options? ({'|'.join(LOG_OPTIONS)}))\b")
+from rrsets._model.probability import FromLog
 
 
 def fitted_network(rule: FromLog, network: Network | None = None) -> Network:
@@ -19,23 +18,10 @@ def fitted_network(rule: FromLog, network: Network | None = None) -> Network:
     from rrsets._io.logs.fit_log import fit_log
     from rrsets._io.logs.read import LogOptions
 
-    try:
-        fit = fit_log(rule.log, network, LogOptions.of(**dict(rule.options)))
-    except RRSetsError as error:
-        raise RRSetsError(_about_log(str(error))) from None
+    of_log = partial(beside, key="log")  # The network has options of the same names.
+    with rewording(of_log):
+        options = LogOptions.of(**dict(rule.options))
+        fit = fit_log(rule.log, network, options, "Give a network's file.")
     fitted = fit.network
-    fitted._reading = replace(fitted._reading, log_warnings=tuple(map(_about_log, fit.warnings)))
+    fitted._reading = replace(fitted._reading, log_warnings=tuple(map(of_log, fit.warnings)))
     return fitted
-
-
-def _about_log(message: str) -> str:
-    """The network has options of the same names, so say whose are meant and where they go.
-
-    >>> _about_log("Set the option sheet.")
-    "Set the log's option sheet. In a scenario, write {log: FILE, sheet: ...}."
-    """
-    message = message.replace("a network with the option network", "a network's file")
-    if (found := _OPTION.search(message)) is None:
-        return message
-    message = _OPTION.sub(r"\1 log's \2", message)
-    return f"{message} In a scenario, write {{log: FILE, {found[3]}: ...}}."

@@ -21,7 +21,8 @@ from rrsets._io.text import Text
 from rrsets._model.arrays import Floats, Ints
 from rrsets._model.columns import NumberColumn, number_column
 from rrsets._model.conversion import MOST_USERS
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
+from rrsets._model.messages import quoted
 from rrsets._model.probability import Rule
 from rrsets._model.rows import EdgeRows
 
@@ -56,10 +57,8 @@ def read_matrix_market(text: Text, rule: Rule | None, options: NetworkOptions) -
     warnings = broken_promises(text.name, header.counts, header.n_users, len(sources))
 
     kept = np.flatnonzero(values != 0) if header.has_values else np.arange(len(sources))
-    try:
+    with prefixed(f"{text.name}:"):
         wanted = number_column(_COLUMNS[: 2 + header.has_values], rule)
-    except RRSetsError as error:
-        raise RRSetsError(f"{text.name}: {error}") from None
     numbers = None
     if wanted is not None and wanted[0] < 2:
         raise RRSetsError(f"{text.name}: the probabilities can only be the column 'weight'.")
@@ -112,8 +111,8 @@ def _users(name: str, batch: Batch, place: int, n_users: int) -> Ints:
     users: Ints = pc.if_else(is_whole, cells, "0").cast(pa.int64()).to_numpy()
     for row in np.flatnonzero(~flags(is_whole) | (users < 1) | (users > n_users))[:1]:
         raise RRSetsError(
-            f"{name}, line {batch.lines[row]}: the {_COLUMNS[place]} {cells[row].as_py()!r} is not "
-            f"a number from 1 to {n_users:,}. Correct it, or the size in the header."
+            f"{name}, line {batch.lines[row]}: the {_COLUMNS[place]} {quoted(cells[row].as_py())} "
+            f"is not a number from 1 to {n_users:,}. Correct it, or the size in the header."
         )
     return (users - 1).astype(np.int32)
 

@@ -11,6 +11,7 @@ from rrsets._io.networks.preamble import check_implied_users
 from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.cells import is_number
 from rrsets._io.text import Text
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Rule
 from rrsets._model.rows import EdgeRows
 
@@ -57,15 +58,18 @@ class _Reader:
         if len(self._relations) > 1:
             names = [self._relation_names.get(key, key or "unnamed") for key in self._relations]
             self._listing.warnings.append(
-                f"{self._text.name} has several relations ({', '.join(map(repr, names[:10]))}), "
-                "and all are read as edges. Delete those along which no story passes."
+                Message(
+                    f"{self._text.name} has several relations "
+                    f"({', '.join(map(quoted, names[:10]))}), and all are read as edges.",
+                    Remedy("Delete those along which no story passes."),
+                )
             )
         defaults = {"weight": "1"} if self._has_weights else {}
         return self._listing.rows("Pajek", usual_label="label", edge_defaults=defaults)
 
     def _lines(self) -> Iterator[tuple[int, list[str]]]:
         for line, text in self._text.lines():
-            words = [quoted or bare for quoted, bare in _WORD.findall(text)]
+            words = [inner or bare for inner, bare in _WORD.findall(text)]
             if words and not words[0].startswith(("%", "#")):
                 yield line, words
 
@@ -84,7 +88,9 @@ class _Reader:
             if len(words) > 2 and _NUMBER.fullmatch(words[2]) and int(words[2]) < int(words[1]):
                 self._n_first_mode = int(words[2])
         elif section not in ("*network", *_EDGE_SECTIONS, *_LATER_SECTIONS):
-            raise self._listing.error(line, f"{words[0]!r} is no section. Use *Arcs or *Edges.")
+            raise self._listing.error(
+                line, f"{quoted(words[0])} is no section. Use *Arcs or *Edges."
+            )
         elif section == "*matrix" and not self._n_vertices:
             raise self._listing.error(line, "*Matrix needs *Vertices above it.")
         self._section, self._n_entries, self._entries = section, 0, []
@@ -122,9 +128,11 @@ class _Reader:
             self._add_edge(line, row + 1, n - n_columns + column + 1, entry, undirected=is_two_mode)
         if is_two_mode:
             self._listing.direction_warnings.append(
-                f"{self._text.name} holds a two-mode matrix. Its rows and its columns are both "
-                "read as users, with an edge each way. For edges from rows to columns only, "
-                "set the option directed to true."
+                Message(
+                    f"{self._text.name} holds a two-mode matrix. Its rows and its columns are both "
+                    "read as users, with an edge each way.",
+                    Remedy("For edges from rows to columns only, add {directed}.", directed=True),
+                )
             )
 
     def _note_vertex(self, line: int, words: list[str]) -> None:
@@ -152,7 +160,7 @@ class _Reader:
     def _add_entries(self, line: int, words: list[str]) -> None:
         for place, entry in enumerate(words, self._n_entries):
             if not is_number(entry):
-                raise self._listing.error(line, f"{entry!r} is not a number. Correct it.")
+                raise self._listing.error(line, f"{quoted(entry)} is not a number. Correct it.")
             if not _ZERO.fullmatch(entry):
                 self._entries.append((line, place, entry))
         self._n_entries += len(words)

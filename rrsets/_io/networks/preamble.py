@@ -12,6 +12,7 @@ from rrsets._io.tables.cells import COMMENT_MARKS, Row
 from rrsets._io.tables.layout import Line
 from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy
 
 _COUNT = r"([0-9]{1,18})"
 _SNAP_COUNTS = re.compile(rf"(?i)\bnodes:\s*{_COUNT}\W+edges:\s*{_COUNT}")
@@ -95,9 +96,9 @@ def first_row_is_counts(
             if n_rows >= _LEAST_ROWS_OF_A_CUT_FILE and counts.edges == n_rows:
                 return True
             raise RRSetsError(
-                f"{name}, line {counts.line} may be an edge, or the numbers of users and edges. "
-                "Set the option header to true to skip it. "
-                "If it is an edge, set the option header to false."
+                f"{name}, line {counts.line} may be an edge, or the numbers of users and edges.",
+                Remedy("Add {header} to skip it.", header=True),
+                Remedy("If it is an edge, add {header}.", header=False),
             )
         return users_fit or n_rows >= _LEAST_ROWS_OF_A_CUT_FILE
     is_cut_short = counts.edges > n_rows >= _LEAST_ROWS_OF_A_CUT_FILE
@@ -110,8 +111,10 @@ def doubts_about_counts(name: str, counts: Counts) -> list[str]:
     if (counts.edges or 0) > max(counts.users or 0, _LEAST_ROWS_OF_A_CUT_FILE):
         return []
     return [
-        f"{name}, line {counts.line} is read as the numbers of users and edges. "
-        "If it is an edge, set the option header to false."
+        Message(
+            f"{name}, line {counts.line} is read as the numbers of users and edges.",
+            Remedy("If it is an edge, add {header}.", header=False),
+        )
     ]
 
 
@@ -129,8 +132,10 @@ def broken_promises(name: str, counts: Counts, n_users: int, n_rows: int) -> lis
     where = f"{name}, line {counts.line}"
     if counts.edges is not None and counts.edges > n_rows:
         return [
-            f"{where} promises {counts.edges:,} edges, but the file holds {n_rows:,}. "
-            "If it is cut off, download it again."
+            Message(
+                f"{where} promises {counts.edges:,} edges, but the file holds {n_rows:,}.",
+                Remedy("If it is cut off, download it again."),
+            )
         ]
     if counts.users is not None and counts.users > n_users:
         return [

@@ -1,7 +1,6 @@
 """The library's way to read a network file."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from rrsets._freeing import release_freed_memory
 from rrsets._io.files import open_input
@@ -9,7 +8,6 @@ from rrsets._io.networks.companion import find_companion
 from rrsets._io.networks.formats import read_rows
 from rrsets._io.options import NetworkOptions, markers_of
 from rrsets._io.output import StrPath
-from rrsets._io.text import quoting_briefly, with_short_quotes
 from rrsets._model.network import Network
 from rrsets._model.probability import Probability, as_rule, checked_scale
 
@@ -94,9 +92,8 @@ def read_network(
         missing=markers_of(missing),
     )
     rule, scale = as_rule(probability), checked_scale(scale)
-    with open_input(path) as file, quoting_briefly():
+    with open_input(path) as file:
         rows = read_rows(file, rule, options)
-    rows = replace(rows, warnings=tuple(map(with_short_quotes, rows.warnings)))
     release_freed_memory()  # Merging the rows needs the memory that reading has freed.
     found = find_companion(path, rows.origin.sha256)
     network = Network(found.with_users(rows), rule, directed=directed, reverse=reverse)

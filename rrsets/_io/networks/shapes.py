@@ -23,6 +23,7 @@ from rrsets._io.tables.layout import counts_rows
 from rrsets._io.tables.table import Table
 from rrsets._model.columns import ROWS_JUDGED, folded, holds_fractions
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 
 _DATE = re.compile(
     r"\d{4}[-/]\d\d?[-/]\d\d?([T ].*)?|\d\d?[-/.]\d\d?[-/.]\d{4}.*|\d\d?:\d\d(:\d\d)?"
@@ -63,10 +64,12 @@ def with_adjacency_remedy(error: RRSetsError, table: Table, options: NetworkOpti
     if not _may_list_neighbours(rows):
         return error
     if len(widths) < 3 or layout.header:
-        return RRSetsError(f"{error} {AS_ADJACENCY}")
+        return RRSetsError(error._message, AS_ADJACENCY)
     return RRSetsError(
         f"{table.name} has lines of {min(widths)} to {max(widths):,} cells, so it is no table of "
-        f"edges. {AS_ADJACENCY} If names have spaces, put them in double quotes."
+        "edges.",
+        AS_ADJACENCY,
+        "If names have spaces, put them in double quotes.",
     )
 
 
@@ -103,10 +106,11 @@ def _neighbours_in_rows(read: Evidence, table: Table) -> str | None:
     if not (is_likely or (is_varied and _descends(rows))):
         return None
     example = next(cells for cells in rows if len(cells) > 2)
-    return (
-        f"{table.name}: only the first two cells of a line are read as users, but {example[2]!r} "
-        f"beside {example[0]!r} seems to be one too. {AS_ADJACENCY} "
-        "If not, set the option adjacency to false."
+    return Message(
+        f"{table.name}: only the first two cells of a line are read as users, but "
+        f"{quoted(example[2])} beside {quoted(example[0])} seems to be one too.",
+        AS_ADJACENCY,
+        Remedy("If not, add {adjacency}.", adjacency=False),
     )
 
 
@@ -147,10 +151,13 @@ def _edges_in_columns(read: Evidence, table: Table) -> str | None:
         is_star = min(len(set(upper)), len(set(lower))) == 1
         is_woven = is_wide or is_star or (len(shared) > 1 and len(shared) * 2 >= len(set(upper)))
         if are_alike and is_woven and n_loops * 4 < len(upper) and len(upper) == len(lower):
-            return (
+            return Message(
                 f"{table.name} has {len(table.layout.sample)} rows of {len(upper):,} cells, and "
-                "only the first two of each are read as users. If each column is an edge, "
-                "transpose the table. If not, set the options source and target."
+                "only the first two of each are read as users.",
+                Remedy(
+                    "If each column is an edge, transpose the table. If not, set {source} and "
+                    "{target}."
+                ),
             )
     return None
 
@@ -165,10 +172,10 @@ def _users_in_another_column(read: Evidence, table: Table) -> str | None:
             others = [cells[place] for cells in rows]
             if place not in read.ends and _go_together(users, others, strangers):
                 first, second = sorted([kept + 1, place + 1])
-                return (
-                    f"{table.name}: column {odd + 1} is read as users, such as {strangers[0]!r}, "
-                    f"but they seem to be in columns {first} and {second}. "
-                    "Set the options source and target to the positions that are meant."
+                return Message(
+                    f"{table.name}: column {odd + 1} is read as users, such as "
+                    f"{quoted(strangers[0])}, but they seem to be in columns {first} and {second}.",
+                    Remedy("Set {source} and {target} to the positions that are meant."),
                 )
     return None
 
@@ -215,9 +222,10 @@ def _times_as_users(read: Evidence, table: Table) -> str | None:
         if cells and all(map(pattern.fullmatch, cells)) and not any(map(pattern.fullmatch, others)):
             if pattern is _SINCE_1970 and min(map(len, others)) >= len(cells[0]) - 1:
                 continue
-            return (
+            return Message(
                 f"{table.name}: column {table.label(place)} is read as users, but holds times such "
-                f"as {cells[0]!r}. Set the options source and target to the columns of users."
+                f"as {quoted(cells[0])}.",
+                Remedy("Set {source} and {target} to the columns of users."),
             )
     return None
 
@@ -232,10 +240,10 @@ def _names_beside_ids(read: Evidence, table: Table) -> str | None:
         says_so = is_id == [False, True] or (name.endswith("name") and not number.endswith("name"))
         names, numbers = table.layout.column(named), table.layout.column(numbered)
         if says_so and numbers and all(map(is_number, numbers)) and not any(map(is_number, names)):
-            return (
+            return Message(
                 f"{table.name}: column {table.label(named)} holds names and column "
-                f"{table.label(numbered)} holds numbers, so no target is ever a source. "
-                "Set the options source and target to two columns of the same kind."
+                f"{table.label(numbered)} holds numbers, so no target is ever a source.",
+                Remedy("Set {source} and {target} to two columns of the same kind."),
             )
     return None
 
@@ -261,7 +269,8 @@ def _two_tables(read: Evidence, table: Table) -> str | None:
         all(map(is_number, read.top(users))) and not any(map(is_number, read.top(labels)))
     ):
         return None
-    return (
+    return Message(
         f"{read.locate(n_listed)} seems to start the edges, below a list of users. Every line of "
-        "that list is read as an edge too. Delete the lines above this one."
+        "that list is read as an edge too.",
+        Remedy("Delete the lines above this one."),
     )

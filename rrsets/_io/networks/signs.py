@@ -20,6 +20,7 @@ from rrsets._io.networks.evidence import AS_ADJACENCY, Evidence
 from rrsets._io.networks.ids import check_ids
 from rrsets._io.tables.batches import flags
 from rrsets._io.tables.cells import COMMENT_MARKS
+from rrsets._model.messages import Message, Remedy, quoted
 
 _IDS_JUDGED = 10_000
 # Nobody has one of these as a name.
@@ -71,11 +72,18 @@ def placeholders(read: Evidence, noun: str = "user") -> list[str]:
     if not found:
         return []
     texts = [ids[user].as_py() for user in found]
-    listed = ", ".join([*(read.options.missing or ()), *texts])
+    listed = [*(read.options.missing or ()), *texts]
     return [
-        f"{read.locate_user(found[0])}: {texts[0]!r} is read as one {noun}, but may mark a "
-        f"missing one. To leave such rows out, set the option missing to [{listed}] and the "
-        f"option skip_incomplete. If it is a {noun}, set the option missing to []."
+        Message(
+            f"{read.locate_user(found[0])}: {quoted(texts[0])} is read as one {noun}, but may mark "
+            "a missing one.",
+            Remedy(
+                "To leave such rows out, add {missing} and {skip_incomplete}.",
+                missing=listed,
+                skip_incomplete=True,
+            ),
+            Remedy("If it is a {}, add {missing}.", noun, missing=[]),
+        )
     ]
 
 
@@ -108,7 +116,7 @@ def _weights_in_ids(read: Evidence) -> list[str]:
         return []
     sources, targets = read.top(read.sources), read.top(read.targets)
     if all(source.endswith(":") for source in sources):
-        return [f"{read.locate(0)}: {sources[0]!r} is read as a user. {AS_ADJACENCY}"]
+        return [Message(f"{read.locate(0)}: {quoted(sources[0])} is read as a user.", AS_ADJACENCY)]
     found = [match for target in targets if (match := _WITH_WEIGHT.fullmatch(target))]
     if len(found) * 2 < len(targets) or any(map(_WITH_WEIGHT.fullmatch, sources)):
         return []
@@ -116,7 +124,12 @@ def _weights_in_ids(read: Evidence) -> list[str]:
     if all(match[2].isdigit() for match in found) and not read.known([m[1] for m in found]):
         return []
     where = read.locate(targets.index(found[0][0]))
-    return [f"{where}: {found[0][0]!r} is read as one id, with its weight inside. {AS_ADJACENCY}"]
+    return [
+        Message(
+            f"{where}: {quoted(found[0][0])} is read as one id, with its weight inside.",
+            AS_ADJACENCY,
+        )
+    ]
 
 
 def lists_among(read: Evidence) -> int | None:
@@ -136,11 +149,14 @@ def lists_among(read: Evidence) -> int | None:
 def _lists_in_ids(read: Evidence) -> list[str]:
     if (user := lists_among(read)) is None:
         return []
+    may_be_adjacency = read.table and not read.table.is_typed
     return [
-        f"{read.locate_user(user)}: {read.ids[user].as_py()!r} is read as one user, but seems "
-        "to list several. Give each pair of users a row of its own, as a data frame's explode does."
-        + f" {AS_ADJACENCY}"
-        * bool(read.table and not read.table.is_typed)
+        Message(
+            f"{read.locate_user(user)}: {quoted(read.ids[user].as_py())} is read as one user, but "
+            "seems to list several.",
+            Remedy("Give each pair of users a row of its own, as a data frame's explode does."),
+            AS_ADJACENCY if may_be_adjacency else None,
+        )
     ]
 
 
@@ -171,7 +187,9 @@ def _comments_as_users(read: Evidence) -> list[str]:
     if is_marked.any():
         is_marked[read.targets] = False
     return [
-        f"{read.locate_user(user)} is read as an edge from {read.ids[user].as_py()!r}. "
-        "If it is a comment, put a space after its first character."
+        Message(
+            f"{read.locate_user(user)} is read as an edge from {quoted(read.ids[user].as_py())}.",
+            Remedy("If it is a comment, put a space after its first character."),
+        )
         for user in np.flatnonzero(is_marked)[:1].tolist()
     ]

@@ -12,6 +12,7 @@ from rrsets._io.networks.listing import Listing
 from rrsets._io.options import NetworkOptions
 from rrsets._io.text import Text
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Rule
 from rrsets._model.rows import EdgeRows
 
@@ -155,7 +156,7 @@ class _Reader:
             kind = markup.get("directed") or graph.get("edgedefault", "directed")
         undirected = _IS_UNDIRECTED.get(kind.strip().casefold())
         if undirected is None:
-            raise self._error(f"the direction {kind!r} is neither directed nor undirected.")
+            raise self._error(f"the direction {quoted(kind)} is neither directed nor undirected.")
         ends = markup.get("source"), markup.get("target")
         self._listing.add_edge(edge.line, *ends, data, undirected=undirected)
 
@@ -170,8 +171,11 @@ class _Reader:
             and unread_direction("type", [kind], is_all=True)
         ):
             self._listing.direction_warnings.append(
-                f"{self._text.name}, line {edge.line}: the type {kind!r} is not read as a "
-                "direction. Write directed or undirected, or set the option directed to false."
+                Message(
+                    f"{self._text.name}, line {edge.line}: the type {quoted(kind)} is not read as "
+                    "a direction.",
+                    Remedy("Write directed or undirected, or add {directed}.", directed=False),
+                )
             )
         return None
 

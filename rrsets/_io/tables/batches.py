@@ -29,6 +29,7 @@ from rrsets._io.tables.layout import Layout
 from rrsets._io.text import Block
 from rrsets._model.arrays import Flags, Ints
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message, Remedy
 
 _HIDDEN = "\0"  # Stands in for a separator inside quotes. No text holds it.
 
@@ -98,8 +99,10 @@ class Splitter:
         if self.first_skipped_row is None:
             return []
         return [
-            f"{self._name}, line {self.first_skipped_row} is skipped as a comment. If it is a "
-            "row, put its first id in double quotes."
+            Message(
+                f"{self._name}, line {self.first_skipped_row} is skipped as a comment.",
+                Remedy("If it is a row, put its first id in double quotes."),
+            )
         ]
 
     def split_at_once(self, block: Block) -> Batch | None:
@@ -220,8 +223,10 @@ class Splitter:
             separator = SEPARATOR_NAMES.get(self._layout.separator, "separator")
             raise RRSetsError(
                 f"{self._name}, line {batch.lines[row]} has {batch.widths[row]:,} cells, but the "
-                f"table has {self._width} columns. Put a cell that holds a {separator} in double "
-                "quotes, or set the option separator."
+                f"table has {self._width} columns.",
+                Remedy(
+                    "Put a cell that holds a {} in double quotes, or set {separator}.", separator
+                ),
             )
         return batch.where(filled_before[ends] > filled_before[batch.starts])
 

@@ -20,6 +20,7 @@ from rrsets._io.tables.cells import (
 )
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, quoted
 
 Line: TypeAlias = tuple[int, str]
 HeaderTest: TypeAlias = Callable[[Sequence[str]], bool]
@@ -140,8 +141,9 @@ def _is_also_data(name: str, header: Row, others: list[Row]) -> bool:
     if len(header.cells) > 2:
         return any(map(is_number, header.cells[2:]))
     raise RRSetsError(
-        f"{name}, line {header.line} may be a header or a row, as {header.cells[0]!r} and "
-        f"{header.cells[1]!r} also occur in other rows. Set the option header to true or false."
+        f"{name}, line {header.line} may be a header or a row, as {quoted(header.cells[0])} and "
+        f"{quoted(header.cells[1])} also occur in other rows.",
+        Remedy("Add {header}.", header=(True, False)),
     )
 
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from rrsets._io.tables.batches import flags
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy, quoted
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _SPACES = " \u00a0\u2009\u202f"
@@ -52,8 +53,9 @@ class NumberReader:
             decimal = self._decimal or proven or (mark if mark == self._usual_decimal else None)
             if decimal is None and refuse_doubt:
                 raise RRSetsError(
-                    f"{locate(row)}: {text!r} may be {text.replace(mark, '')} or a number with "
-                    "three decimals. Set the option decimal to '.' or ','."
+                    f"{locate(row)}: {quoted(text)} may be {text.replace(mark, '')} or a number "
+                    "with three decimals.",
+                    Remedy("Set {decimal} to '.' or ','."),
                 )
             if decimal == _OTHER_MARK[mark]:
                 rows = np.concatenate(self._doubtful[mark])

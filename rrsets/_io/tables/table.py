@@ -27,6 +27,7 @@ from rrsets._io.tables.workbook import Sheet
 from rrsets._io.text import Block, Text
 from rrsets._model.arrays import Flags, Ints
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy
 from rrsets._model.reading import Origin
 
 _SAMPLE_BYTES = 2**17
@@ -83,7 +84,9 @@ class Table:
         self._options = options
         self.top_lines: list[Line] = []  # As typed, without the blank ones.
         if isinstance(content, Records):
-            _check_no_layout_options(self.name, options)
+            # Its header and its decimal point are part of the format.
+            given = {"header": options.header is False, "decimal": options.decimal == ","}
+            options.check_unset(self.name, "separator", *filter(given.get, given))
             self.layout = content.layout()
         else:
             self._blocks, self.top_lines = sampled(content.blocks())
@@ -142,13 +145,16 @@ class Table:
                 self._lines.add(batch.lines)
                 yield batch
 
-    def ids(self, batch: Batch, place: int, role: str, remedy: str = "") -> pa.StringArray:
+    def ids(
+        self, batch: Batch, place: int, role: str, remedy: Remedy | None = None
+    ) -> pa.StringArray:
         """A column in which every row needs an id. `remedy` is a further one for a gap."""
         cells = batch.column(place)
         for row in np.flatnonzero(pc.binary_length(cells).to_numpy() == 0)[:1]:
             raise RRSetsError(
                 f"{self.at(batch.lines[row])}: the {role} is missing "
-                f"(column {self.label(place)}). Fill it in, or delete the row. {remedy}".rstrip()
+                f"(column {self.label(place)}). Fill it in, or delete the row.",
+                remedy,
             )
         if batch.has_rounded(place):
             raise self.rounding_error(place)
@@ -215,12 +221,6 @@ def origin_of(content: Text | Sheet | Records, text_format: str, separator: str)
     if isinstance(content, Sheet):
         return Origin(content.file.name, f"xlsx, sheet {content.title}", content.file.sha256())
     return content.origin(text_format, SEPARATOR_NAMES.get(separator, repr(separator)))
-
-
-def _check_no_layout_options(name: str, options: TableOptions) -> None:
-    for option, fitting in ("separator", None), ("header", True), ("decimal", "."):
-        if getattr(options, option) not in (None, fitting):
-            raise RRSetsError(f"The option {option} does not apply to {name}. Leave it out.")
 
 
 def sampled(blocks: Iterator[Block]) -> tuple[Iterator[Block], list[Line]]:

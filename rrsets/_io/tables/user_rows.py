@@ -14,7 +14,7 @@ from rrsets._io.tables.money import Amounts, names_currency
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Floats
 from rrsets._model.columns import find_column, folded
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, prefixed
 from rrsets._model.quantities import CHANCE, COST, Quantity
 from rrsets._model.users import UserIndex
 
@@ -79,10 +79,8 @@ def other_columns(table: Table, *taken: int) -> list[int]:
 
 
 def named_column(table: Table, wanted: Sequence[str]) -> int | None:
-    try:
+    with prefixed(f"{table.name}:"):
         return find_column(table.names, wanted)
-    except RRSetsError as error:
-        raise RRSetsError(f"{table.name}: {error}") from None
 
 
 class OneKind:

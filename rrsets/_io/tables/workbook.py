@@ -12,6 +12,7 @@ from rrsets._io.files import CHUNK_BYTES, InputFile, check_unpacked_size
 from rrsets._io.tables.layout import SAMPLE_LINES, HeaderTest
 from rrsets._io.text import Block, composed
 from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.messages import Remedy, quoted
 
 _ROWS_SEARCHED = 50
 _LAST_ROW = 2**20  # Excel's own limit.
@@ -40,7 +41,7 @@ class Sheet:
             # top, where the layout is detected.
             width = max(map(len, texts[:SAMPLE_LINES])) if first_line == 1 else 0
             texts[:SAMPLE_LINES] = [r + [""] * (width - len(r)) for r in texts[:SAMPLE_LINES]]
-            lines = "".join("\t".join(map(_quoted, row)) + "\n" for row in texts)
+            lines = "".join("\t".join(map(_as_cell, row)) + "\n" for row in texts)
             n_bytes += len(lines)
             check_unpacked_size(self.file.name, n_bytes, self.file.size)
             yield Block(first_line, composed(lines).encode(errors="replace"))
@@ -85,7 +86,8 @@ class Sheet:
         if len(fitting) > 1:
             raise RRSetsError(
                 f"{self.file.name} has several sheets that may hold the table: "
-                f"{', '.join(map(repr, fitting))}. Set the option sheet to one of them."
+                f"{', '.join(map(quoted, fitting))}.",
+                Remedy("Set {sheet} to one of them."),
             )
         return [*fitting, *sheets][0]
 
@@ -119,5 +121,5 @@ def _text(value: object) -> str:
     return "" if value is None else " ".join(str(value).strip().splitlines())
 
 
-def _quoted(text: str) -> str:
+def _as_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('["\t]', text) else text
