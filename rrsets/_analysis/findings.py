@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rrsets._analysis import budgets, measures
-from rrsets._analysis.expectations import Expectations, expectations_of
-from rrsets._analysis.levers import Lever, compare_levers
+from rrsets._analysis import alternatives, measures
+from rrsets._analysis.forecast import Expectations, expectations_of
 from rrsets._analysis.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
-from rrsets._analysis.timing import Timing, starts_around, story_timing, timing_of
 from rrsets._engine import Engine
 from rrsets._model.arrays import Seeds
 from rrsets._model.errors import RRSetsError
@@ -36,14 +34,14 @@ class Comparisons:
     worlds: int
     budget: float
     gains: list[Estimate]
-    curves: dict[str, budgets.Curve]
+    curves: dict[str, alternatives.Curve]
     leads: dict[str, Estimate]  # how many more each rule of thumb leaves than the plan
     stand_ins: list[StandIn]
     most_needed: int
     saved_without_most_needed: Estimate
     before: Estimate
-    timing: Timing
-    levers: list[Lever]
+    timing: alternatives.Timing
+    levers: list[alternatives.Lever]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,21 +93,21 @@ def _compare(problem: Problem, outcome: Outcome, machines: dict[str, Any]) -> Co
     instance, seeds = problem._instance, seeds_of(problem, outcome.seeds)
     random_seed = outcome.provenance["seed"]
     accuracy = max(outcome.provenance.get("accuracy", 0), _COARSE_ACCURACY)
-    budget = budgets.budget_to_compare(instance, outcome, seeds)
-    rankings = budgets.rankings_of(instance, seeds, budget, random_seed)
-    n_runs = sum(min(len(own), budgets.MOST_POINTS) for own in rankings.values())
+    budget = alternatives.budget_to_compare(instance, outcome, seeds)
+    rankings = alternatives.rankings_of(instance, seeds, budget, random_seed)
+    n_runs = sum(min(len(own), alternatives.MOST_POINTS) for own in rankings.values())
     n_runs += 2 * min(len(seeds), MOST_STAND_INS)
     n_runs += 0 if isinstance(outcome, Plan) else len(seeds)
 
-    levers = compare_levers(problem, outcome, budget, accuracy, **machines)
+    levers = alternatives.compare_levers(problem, outcome, budget, accuracy, **machines)
     fresh = worlds_to_match(outcome)
     with Engine(instance, **machines) as engine:
-        work = _WORK_FOR_TIMING // len(starts_around(instance))
+        work = _WORK_FOR_TIMING // len(alternatives.starts_around(instance))
         for_timing = affordable_worlds(engine, fresh, seeds, work, fresh.count)
     if problem._story is None:
-        timing = timing_of(instance, seeds, for_timing, **machines)
+        timing = alternatives.timing_of(instance, seeds, for_timing, **machines)
     else:
-        timing = story_timing(problem, outcome, **machines)
+        timing = alternatives.story_timing(problem, outcome, **machines)
     with Engine(instance, **machines) as engine:
         choice = choose_stand_ins(engine, seeds, budget, accuracy, random_seed)
         worlds = affordable_worlds(engine, fresh, seeds, _WORK // n_runs, _MOST_WORLDS)
@@ -117,9 +115,11 @@ def _compare(problem: Problem, outcome: Outcome, machines: dict[str, Any]) -> Co
         return Comparisons(
             worlds=worlds.count,
             budget=budget.limit,
-            curves=budgets.curves_of(scorer, rankings),
+            curves=alternatives.curves_of(scorer, rankings),
             gains=outcome.gains if isinstance(outcome, Plan) else scorer.gains(seeds),
-            leads={n: measures.lead(scorer, seeds, rankings[n]) for n in budgets.RULES_OF_THUMB},
+            leads={
+                n: measures.lead(scorer, seeds, rankings[n]) for n in alternatives.RULES_OF_THUMB
+            },
             stand_ins=measure_stand_ins(scorer, seeds, choice),
             most_needed=choice.most_needed,
             saved_without_most_needed=measures.saving(

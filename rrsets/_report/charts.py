@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from rrsets._analysis.budgets import PLAN
-from rrsets._analysis.expectations import Expectations
+from rrsets._analysis.alternatives import PLAN
 from rrsets._analysis.findings import Comparisons
+from rrsets._analysis.forecast import Expectations
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.instance import Instance
 from rrsets._model.results import Estimate

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from rrsets._analysis.budgets import RULES_OF_THUMB
 from rrsets._analysis.findings import check_belongs, gather
 from rrsets._io.output import StrPath, check_writable, printable, write_text
 from rrsets._model.problem import Problem
@@ -14,8 +13,8 @@ from rrsets._report.rendering import rendered
 from rrsets._report.setbacks import setbacks_of
 from rrsets._report.story import story_chart
 from rrsets._wording.headline import headline
-from rrsets._wording.story import ABOUT_THE_RANGE
-from rrsets._wording.terms import goal_of
+from rrsets._wording.story import ABOUT_THE_RANGE, STARTS
+from rrsets._wording.terms import RULES_OF_THUMB, goal_of, lever
 
 _MOST_LABELS, _LONGEST_LABEL = 8, 18
 
@@ -89,6 +88,8 @@ def write_report(
         seed_numbers=seeds,
         goal_level=goal_level,
         rules_of_thumb=RULES_OF_THUMB,
+        lever=lever,
+        starts=STARTS,
         figures=figures,
         around=around,
         story=story,

@@ -6,6 +6,7 @@ from rrsets._analysis.findings import Comparisons
 from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome
 from rrsets._wording import summary
+from rrsets._wording.story import STARTS
 
 # A plan that keeps this share of its saving when it is one step late is judged at two steps late.
 # Blocks often do, because they win ties.
@@ -49,8 +50,10 @@ def setbacks_of(problem: Problem, outcome: Outcome, compared: Comparisons | None
             if late.mean < _UNHARMED * by_start[problem.delay].mean:
                 break
     if problem._story is not None and not problem.delay:
-        label, late = list(by_start.items())[1]
-        found = [Setback("delay", "timing", f"it starts {label.lower()}", late, outcome.before)]
+        start, late = list(by_start.items())[1]
+        found = [
+            Setback("delay", "timing", f"it starts {STARTS[start].lower()}", late, outcome.before)
+        ]
     if len(outcome.seeds) > 1:
         user = problem.network.users[compared.most_needed]
         event = f"{user} {'is not blocked' if problem._instance.blocks else 'drops out'}"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from rrsets._analysis.timing import story_timing
+from rrsets._analysis.alternatives import story_timing
 from rrsets._io.output import printable
 from rrsets._model.messages import Voice, worded
 from rrsets._model.network import Network
@@ -15,7 +15,7 @@ from rrsets._report.facts import problem_facts
 from rrsets._report.terminal import INDENT, labelled, padded, wrapped
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
-from rrsets._wording.story import ABOUT_THE_RANGE
+from rrsets._wording.story import ABOUT_THE_RANGE, STARTS
 
 _MOST_SEEDS_IN_LINE = 3
 
@@ -33,9 +33,8 @@ def outcome_text(
     is_live = problem._story is not None
     if is_live and outcome.seeds:
         timing = story_timing(problem, outcome, **machines)
-        tables.insert(
-            0, ("Saved by the same accounts, by when they act", list(timing.saved_by_start.items()))
-        )
+        by_start = [(STARTS[start], saved) for start, saved in timing.saved_by_start.items()]
+        tables.insert(0, ("Saved by the same accounts, by when they act", by_start))
     sections = [
         wrapped(introduction, width),
         [line for text in opening for line in wrapped(text, width)],

@@ -1,14 +1,17 @@
 """A result as the HTML that a notebook displays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
+from typing import Any
+
+import numpy as np
 
 from rrsets._model.results import Estimate, Outcome, Plan
 from rrsets._wording import certificate, probabilities, summary, terms
 from rrsets._wording.headline import headline, joined
 from rrsets._wording.story import ABOUT_THE_RANGE
 
-_MOST_SEEDS = 30
+_MOST_SEEDS, _MOST_STEPS = 30, 8
 # The classes keep MathJax away from ids like $x$.
 _FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
@@ -42,6 +45,21 @@ def notebook_html(outcome: Outcome) -> str:
     small_print += f" {ABOUT_THE_RANGE}" * bool(outcome._story)
     parts.append(f"<p><small>{small_print}</small></p>")
     return _FRAME.format("".join(parts))
+
+
+def timeline_html(timeline: Mapping[str, Any], worlds: int) -> str:
+    steps = np.unique(timeline["step"])
+    shown = steps[np.linspace(0, len(steps) - 1, _MOST_STEPS).round().astype(int)]
+    is_shown = np.isin(timeline["step"], shown)
+    columns = (timeline[name][is_shown] for name in ("step", "cascade", "before", "after"))
+    rows = [("Step", "Cascade", "Without the plan", "With the plan")]
+    rows += [
+        (f"{s:,}", name, f"{a:,.2f}", f"{b:,.2f}") for s, name, a, b in zip(*columns, strict=True)
+    ]
+    title = f"What each cascade has taken by each step, in the mean of {worlds:,} worlds."
+    return summary_html(
+        [title, "The tables timeline and risks have it all, with intervals."], rows=rows
+    )
 
 
 def summary_html(

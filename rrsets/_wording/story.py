@@ -11,6 +11,7 @@ ABOUT_THE_RANGE = (
     "only the error of sampling, and the certificate is about the model. Neither allows for a "
     "wrong forecast."
 )
+STARTS = {0: "Now", "1h": "In an hour", "6h": "In six hours", 1: "In one step", 6: "In six steps"}
 
 
 def first_and_rest(outcome: Outcome) -> str:

@@ -9,6 +9,11 @@ from rrsets._model.results import Goal, Outcome, Plan
 
 # A sum of money with at most this many decimals is shown in full, so that a column adds up.
 _EXACT_DECIMALS = 4
+RULES_OF_THUMB = {
+    "high_weight": "Best connected",
+    "proximity": "Nearest the rumour",
+    "random": "Random",
+}
 
 
 def blocks(outcome: Outcome) -> bool:
@@ -48,6 +53,17 @@ def money(figure: float, rounded: Callable[[float, int], str] = up) -> str:
     whole, _, decimals = rounded(figure, places).partition(".")
     decimals = decimals.rstrip("0")
     return f"{whole}.{decimals:0<2}" if decimals else whole
+
+
+def lever(action: str, strength: float) -> str:
+    """
+    >>> lever("correct", 0.5), lever("correct", 0.3), lever("block", 1)
+    ('Correct at half strength', 'Correct at strength 0.3', 'Block')
+    """
+    if action == "block":
+        return "Block"
+    names = {1.0: "Correct", 0.5: "Correct at half strength"}
+    return names.get(strength, f"Correct at strength {strength:g}")
 
 
 def subject(outcome: Outcome) -> tuple[str, str]:

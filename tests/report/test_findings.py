@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._analysis.budgets import PLAN
+from rrsets._analysis.alternatives import PLAN
 from rrsets._analysis.findings import gather
 from rrsets._analysis.measures import worst_mean
 from rrsets._engine import Extremes
@@ -44,16 +44,16 @@ def test_with_costs_the_curves_run_over_money():
 @pytest.mark.parametrize(
     ("options", "own"),
     [
-        ({}, "Correct"),
-        ({"strength": 0.5}, "Correct at half strength"),
-        ({"action": "block"}, "Block"),
+        ({}, ("correct", 1)),
+        ({"strength": 0.5}, ("correct", 0.5)),
+        ({"action": "block"}, ("block", 1)),
     ],
 )
 def test_each_lever_has_its_own_best_plan_whichever_the_page_is_about(options, own):
     problem = rrsets.Problem(network_of(TWO_WAYS), {"hoax": ["liar"]}, delay=0, **options)
     plan = rrsets.solve(problem, 1, accuracy=0.05)
-    levers = {lever.name: lever for lever in gather(problem, plan).compared.levers}
-    assert list(levers) == ["Correct", "Correct at half strength", "Block"]
+    levers = {lever[:2]: lever for lever in gather(problem, plan).compared.levers}
+    assert list(levers) == [("correct", 1), ("correct", 0.5), ("block", 1)]
     assert [name for name, lever in levers.items() if lever.is_own] == [own]
     assert levers[own].outcome.saved == plan.saved
     # Left saves itself and its two leaves, and reaches each fan as often as its strength says.
@@ -69,7 +69,7 @@ def test_accounts_of_ones_own_stand_beside_all_three_levers():
         (True, ["c"]),
         *[(False, ["a"])] * 3,
     ]
-    assert levers[0].name == "Correct at strength 0.3"
+    assert levers[0].strength == 0.3
 
 
 @pytest.mark.parametrize("seed", range(10))
