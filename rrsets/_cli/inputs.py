@@ -22,7 +22,7 @@ from rrsets._io.options import TableOptions
 from rrsets._io.scenario.build import Cache, Scenario, build_scenario
 from rrsets._io.scenario.document import Document, folder_of, load_document
 from rrsets._io.scenario.network_spec import NetworkSpec
-from rrsets._io.scenario.schema import validate
+from rrsets._io.scenario.schema import as_number, validate
 from rrsets._io.scenario.spec import check_scenario
 from rrsets._io.user_tables import read_users
 from rrsets._model.cascades import check_cascade_count
@@ -57,9 +57,9 @@ def network_of(name: str, flags: Flags) -> Network:
         raise RRSetsError(f"{name} has no key 'network'. Name a scenario or a network file.")
     if "misinformation" in document.data:
         _check_rest_of_scenario(document)
-    network = Cache().network(
-        validate(NetworkSpec, document.section("network"), Voice.FLAG), folder
-    )
+    spec = validate(NetworkSpec, document.section("network"), Voice.FLAG)
+    seed = as_number(document.data.get("seed"))
+    network = Cache().network(spec.drawn_with(seed if isinstance(seed, int) else 0), folder)
     console.warn(network.warnings)
     return network
 

@@ -108,9 +108,9 @@ reading = together(
     _text(
         "--probability",
         metavar="RULE",
-        help="The chance that an edge passes a story on: a number, weighted_cascade, column:NAME, "
-        "activity:BASE,SCALE, or log:FILE to fit it to a log of shares. Default: the file's own, "
-        "else weighted_cascade.",
+        help="The chance that an edge passes a story on: a number, weighted_cascade, trivalency, "
+        "column:NAME, activity:BASE,SCALE, or log:FILE to fit it to a log of shares. Default: the "
+        "file's own, else weighted_cascade.",
     ),
     _text("--scale", metavar="FACTOR", help="Multiply every probability by this, up to 1."),
     click.option(

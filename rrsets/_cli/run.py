@@ -37,7 +37,7 @@ def run(experiments: tuple[str, ...], out: str | None, **flags: Any) -> None:
     """Run each EXPERIMENT file, and write its results, figures and provenance to a folder.
 
     After an interruption, the same command resumes where it stopped. If you add methods,
-    budgets, repeats or points on an axis to a finished experiment, it runs only what is new.
+    budgets, instances, repeats or points to a finished experiment, it runs only what is new.
 
     \b
       rrsets run experiment.yaml --dry-run

@@ -24,9 +24,9 @@ class Network:
     drop self-loops and merge repeated edges, and take these options:
 
     - ``probability``: a number for every edge, ``"weighted_cascade"`` (one over the target's
-      in-degree), ``{"column": name}``, ``{"activity": {"base": 0.4, "scale": 0.2}}``, or
-      ``{"log": path}`` to fit them to a log of shares. The log's options of `rrsets.fit` go beside
-      ``"log"``.
+      in-degree), ``"trivalency"`` or ``{"trivalency": seed}`` (0.1, 0.01 or 0.001 at random),
+      ``{"column": name}``, ``{"activity": {"base": 0.4, "scale": 0.2}}``, or ``{"log": path}`` to
+      fit them to a log of shares. The log's options of `rrsets.fit` go beside ``"log"``.
     - ``scale``: multiply every probability by this, up to 1.
     - ``reverse``: flip every edge first, as when "A follows B" spreads from B to A.
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
-from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.messages import Remedy
 
 
@@ -27,6 +27,16 @@ class WeightedCascade:
 
     def __str__(self) -> str:
         return "weighted_cascade"
+
+
+@dataclass(frozen=True)
+class Trivalency:
+    """Each edge draws one of three levels. Without a seed it takes the scenario's, or else 0."""
+
+    seed: int | None = None
+
+    def __str__(self) -> str:
+        return f"trivalency with seed {self.seed or 0}"
 
 
 @dataclass(frozen=True)
@@ -62,7 +72,7 @@ class FromLog:
         return FITTED
 
 
-Rule: TypeAlias = Constant | WeightedCascade | FromColumn | Activity | FromLog
+Rule: TypeAlias = Constant | WeightedCascade | Trivalency | FromColumn | Activity | FromLog
 Probability: TypeAlias = float | str | Mapping[str, Any] | Rule
 
 FITTED = "fitted"
@@ -73,9 +83,10 @@ LOG_OPTIONS = (
 )
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _ACTIVITY = {"activity": {"base": 0.4, "scale": 0.2}}
+_WORDS = ("weighted_cascade", "trivalency")
 _FORMS = Remedy(
     "Write it as in {probability}.",
-    probability=(0.1, "weighted_cascade", {"log": "FILE"}, {"column": "NAME"}, _ACTIVITY),
+    probability=(0.1, *_WORDS, {"log": "FILE"}, {"column": "NAME"}, _ACTIVITY),
 )
 
 
@@ -123,6 +134,11 @@ def _named_rule(kind: str, argument: object) -> Rule:
     match re.sub(r"[\s-]", "_", kind.casefold()):
         case "weighted_cascade" if not argument:
             return WeightedCascade()
+        case "trivalency" if argument in (None, ""):
+            return Trivalency()
+        case "trivalency":
+            seed = int(argument) if isinstance(argument, str) and argument.isdecimal() else argument
+            return Trivalency(whole_number("probability: the seed of trivalency", seed))
         case "column" if isinstance(argument, str | int) and argument != "":
             return FromColumn(str(argument))
         case "activity":
@@ -131,7 +147,7 @@ def _named_rule(kind: str, argument: object) -> Rule:
             return _from_log(argument)
         case "column" | "weighted_cascade":
             raise RRSetsError(f"probability: the rule {kind!r} is written wrongly.", _FORMS)
-    nearest = suggestion(kind, ["weighted_cascade", "column", "activity", "log"])
+    nearest = suggestion(kind, [*_WORDS, "column", "activity", "log"])
     raise RRSetsError(f"probability: {kind!r} is not a rule. {nearest}", _FORMS)
 
 

@@ -12,8 +12,17 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
 from rrsets._model.merging import merge_rows
 from rrsets._model.messages import Message, Remedy, quoted
-from rrsets._model.probability import Activity, Constant, FromColumn, Rule, WeightedCascade
+from rrsets._model.probability import (
+    Activity,
+    Constant,
+    FromColumn,
+    Rule,
+    Trivalency,
+    WeightedCascade,
+)
 from rrsets._model.reading import Origin, Reading
+
+_RANDOM_STREAM = 3  # Keeps the draw of probabilities apart from the others that one seed makes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +177,9 @@ def _any_attempt(probabilities: Floats, firsts: Ints) -> Floats:
 def _probabilities(rule: Rule, targets: Ints, merged: Floats | None) -> Floats:
     if isinstance(rule, Constant):
         return np.full(len(targets), rule.value)
+    if isinstance(rule, Trivalency):
+        generator = np.random.default_rng([rule.seed or 0, _RANDOM_STREAM])
+        return generator.choice([0.1, 0.01, 0.001], len(targets))
     if merged is None:
         return (1 / np.maximum(np.bincount(targets), 1))[targets]
     if isinstance(rule, Activity):

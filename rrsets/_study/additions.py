@@ -1,6 +1,6 @@
 """Finds a result folder's cells in an experiment that may have grown since.
 
-An experiment may gain methods, budgets, repeats, points and axes. Any other change is refused.
+An experiment may gain methods, budgets, instances, repeats, points and axes, and nothing else.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,9 @@ from typing import Any
 
 from rrsets._model.errors import RRSetsError
 from rrsets._study.changes import Record, changes, described, same_python
+from rrsets._study.table import INSTANCE
 
-_MAY_GROW = ("methods", "own_methods", "repeats", "cells")
+_MAY_GROW = ("methods", "own_methods", "instances", "repeats", "cells")
 _NOT_THE_PROBLEM = ("points", "budgets")
 
 
@@ -35,14 +36,15 @@ def earlier_numbers(old: Record, new: Record, new_without_defaults: Record) -> l
 
 def _differences(old: Record, new: Record) -> Iterator[str]:
     """Those outside the cells."""
-    was, now = old.get("configuration", {}), new["configuration"]
+    was, now = ({"instances": 1} | record.get("configuration", {}) for record in (old, new))
     if old.get("seed") != new["seed"]:
         yield described("seed", old.get("seed"), new["seed"])
     for key in now:
         if key not in was or (key not in _MAY_GROW and was[key] != now[key]):
             yield described(key, was.get(key), now[key])
-    if now["repeats"] < was["repeats"]:
-        yield described("repeats", was["repeats"], now["repeats"])
+    for key in "instances", "repeats":
+        if now[key] < was[key]:
+            yield described(key, was[key], now[key])
     for method in was["methods"]:
         before, after = (side["own_methods"].get(method) for side in (was, now))
         if method not in now["methods"]:
@@ -64,7 +66,7 @@ def _places(
     axes = sorted({axis for cell in old for axis in cell["points"]})
 
     def points(cell: Record) -> tuple[Any, ...]:
-        return tuple(map(cell["points"].get, axes))
+        return cell.get(INSTANCE), *map(cell["points"].get, axes)
 
     with_points: dict[tuple[Any, ...], list[int]] = {}
     for place, cell in enumerate(new):

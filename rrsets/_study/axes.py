@@ -52,12 +52,12 @@ def combinations(spec: ExperimentSpec, document: Document) -> Iterator[Combinati
     ):
         _check_apart(*axes, document)
 
-    count = math.prod(map(len, varied)) * len(steps) * spec.repeats
+    count = math.prod(map(len, varied)) * len(steps) * spec.instances * spec.repeats
     if count > MOST_CELLS:
         raise document.error(
             ("vary",),
-            f"the axes and repeats make {count:,} cells, and the limit is {MOST_CELLS:,}. "
-            "Move some axes from `vary` to `sweep`, or split the experiment.",
+            f"the axes, instances and repeats make {count:,} cells, and the limit is "
+            f"{MOST_CELLS:,}. Move some axes from `vary` to `sweep`, or split the experiment.",
         )
     for points, step in itertools.product(itertools.product(*varied), steps):
         yield Combination(points, None) if step is None else Combination((*points, step), step.axis)
@@ -143,7 +143,7 @@ def _changes(point: Document) -> dict[str, Document]:
 
 def _check_key(dotted: str, value: Document) -> None:
     head, _, inner = dotted.partition(".")
-    if dotted in ("methods", "budgets", "repeats"):
+    if dotted in ("methods", "budgets", "instances", "repeats"):
         raise value.error((), f"{dotted} can't vary. Put it at the top level of the file.")
     if head not in _AXES or (inner and head not in KEYS):
         known = (*_AXES, "network.probability", "network.users", "network.path")

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,17 +18,18 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.options import DEFAULT_BUDGET, METHODS
 from rrsets._model.probability import FromLog
 from rrsets._study.axes import Combination, combinations, without_strength_in_blocks
-from rrsets._study.spec import ExperimentSpec, Settings
+from rrsets._study.spec import MOST_CELLS, ExperimentSpec, Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One repeat of one problem, with all methods and budgets. It is saved whole or not at all."""
+    """One repeat of one instance, with all methods and budgets. It is saved whole or not at all."""
 
     number: int
     label: str
     points: Mapping[str, str]  # the label of its point on each axis
     sweep: str | None
+    instance: int
     repeat: int
     scenario: ScenarioSpec  # its paths count from the experiment's folder
     settings: Settings
@@ -50,7 +52,9 @@ class Experiment:
         return any(cell.scenario.costs is not None for cell in self.cells)
 
     def describe(self, cell: Cell) -> str:
-        return cell.label if self.spec.repeats == 1 else f"{cell.label}, repeat {cell.repeat}"
+        instance = f", instance {cell.instance}" if self.spec.instances > 1 else ""
+        repeat = f", repeat {cell.repeat}" if self.spec.repeats > 1 else ""
+        return cell.label + instance + repeat
 
     @contextmanager
     def naming(self, cell: Cell) -> Iterator[None]:
@@ -97,9 +101,12 @@ def load_experiment(
                 "plain_greedy needs a budget of seeds, so it can't have costs or a goal. Remove it."
             )
             raise document.error(("plain_greedy",), message)
-        for repeat in range(1, spec.repeats + 1):
-            place = len(cells) + 1, label, points, combination.sweep, repeat
-            cells.append(Cell(*place, scenario, settings, budgets, spec.seed + repeat - 1))
+        for instance, repeat in product(range(spec.instances), range(spec.repeats)):
+            # No two cells of a scenario share a random seed, however many repeats are added later.
+            shift = instance * MOST_CELLS
+            drawn = scenario.model_copy(update={"seed": scenario.seed + shift})
+            place = len(cells) + 1, label, points, combination.sweep, instance + 1, repeat + 1
+            cells.append(Cell(*place, drawn, settings, budgets, spec.seed + shift + repeat))
     methods = _methods(spec, document, own_methods)
     return Experiment(
         name, folder, spec, methods, tuple(own_methods), tuple(cells), tuple(documents)

@@ -17,9 +17,12 @@ from rrsets._study.changes import Record, same_python
 from rrsets._study.origins import Versions, with_origins
 from rrsets._study.record import FORMAT
 from rrsets._study.table import Row
+from rrsets._study.typesetting import SIGNATURE
 
 PROVENANCE, RESULTS, EXPONENTS = "provenance.json", "results.csv", "exponents.csv"
 CELLS, FIGURES = "cells", "figures"
+# What the first line of each has, if it is ours. Earlier releases left these names to the user.
+_SUMMARIES = {"summary.csv": "clearly_best", "summary.md": SIGNATURE, "summary.tex": SIGNATURE}
 _LOCK = ".lock"
 _ELSEWHERE = Remedy("Choose another folder with {out}.")
 
@@ -51,7 +54,7 @@ class ResultFolder:
         except ChangeError as change:
             raise RRSetsError(
                 f"{self.path} holds the results of another run: {change}. A folder can only gain "
-                "methods, budgets, repeats and points.",
+                "methods, budgets, instances, repeats and points.",
                 Remedy("Undo that change, or choose another folder with {out}."),
             ) from None
         self._record = record
@@ -91,13 +94,28 @@ class ResultFolder:
             )
         self._adopt(self._ours)
 
-    def warnings(self) -> list[str]:
-        if self._ours["configuration"]["own_methods"] and not same_python(self._record, self._ours):
+    def foreign_summaries(self) -> list[str]:
+        """The files that are named like a summary, but that someone else wrote."""
+        with self._explaining_failure():
             return [
+                name
+                for name, mark in _SUMMARIES.items()
+                if (path := self.path / name).exists()
+                and not (path.is_file() and mark.encode() in path.read_bytes().partition(b"\n")[0])
+            ]
+
+    def warnings(self) -> list[str]:
+        warnings = [
+            f"{self.path / name} was not written by rrsets, so it is left as it is. To get the "
+            "summary in its place, move it away and run again."
+            for name in self.foreign_summaries()
+        ]
+        if self._ours["configuration"]["own_methods"] and not same_python(self._record, self._ours):
+            warnings.append(
                 f"{self.path} was made with another version of Python, so a change to your own "
                 "methods can't be seen. If you changed one, choose another folder."
-            ]
-        return []
+            )
+        return warnings
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -117,7 +135,8 @@ class ResultFolder:
                     (self.path / name).mkdir(exist_ok=True)
             figures = (self.path / FIGURES).glob("*")
             outputs = [path for path in figures if path.suffix in (".pdf", ".png")]
-            outputs += [self.path / RESULTS, self.path / EXPONENTS]
+            summaries = _SUMMARIES.keys() - self.foreign_summaries()
+            outputs += [self.path / name for name in (RESULTS, EXPONENTS, *summaries)]
             for path in *outputs, self._cell_path(self._catalogue.names[0]):
                 check_writable(path)
             yield

@@ -12,6 +12,7 @@ from rrsets._model.arrays import Ints
 from rrsets._model.doubts import doubts_but_direction
 from rrsets._model.errors import RRSetsError
 from rrsets._model.network import Network
+from rrsets._model.probability import Trivalency
 from rrsets._model.problem import Problem
 from rrsets._study.experiment import Cell, Experiment
 from rrsets._study.suitability import Skipping
@@ -53,6 +54,11 @@ class Inputs:
             "a budget is money. Set `budgets` to amounts of money."
             for cell in penniless[:1]
         ]
+        if experiment.spec.instances > 1 and not any(map(_draws_anything, experiment.cells)):
+            warnings.append(
+                "Every instance is the same problem, as the scenario draws nothing. Give it "
+                "sources such as {random: 20}, `priority: random` or `probability: trivalency`."
+            )
         self.warnings = tuple(dict.fromkeys(warnings))
 
     def problem(self, cell: Cell) -> Problem:
@@ -79,9 +85,16 @@ def by_network(cells: Iterable[Cell]) -> list[Cell]:
     """`cells` in an order that reads each network once, and scales it once for each scale."""
     groups: dict[object, dict[float | None, list[Cell]]] = {}
     for cell in cells:
-        network = cell.scenario.network
+        network = cell.scenario.network.drawn_with(cell.scenario.seed)
         groups.setdefault(network.unscaled(), {}).setdefault(network.scale, []).append(cell)
     return [cell for by_scale in groups.values() for group in by_scale.values() for cell in group]
+
+
+def _draws_anything(cell: Cell) -> bool:
+    scenario = cell.scenario
+    cascades = *scenario.misinformation.values(), *scenario.positive.values()
+    has_random_rule = scenario.priority.rule == "random" or any(each.random for each in cascades)
+    return has_random_rule or scenario.network.probability == Trivalency()
 
 
 def _buys_nobody(cell: Cell, problem: Problem) -> bool:

@@ -17,7 +17,14 @@ from rrsets._study.own_methods import Method, choose
 from rrsets._study.plain_greedy import extrapolated_seconds, plain_greedy
 from rrsets._study.profiling import profiled
 from rrsets._study.suitability import methods_that_fit
-from rrsets._study.table import BUDGET_UNIT, EXTRAPOLATED, Row, beside_axes, budget_or_none
+from rrsets._study.table import (
+    BUDGET_UNIT,
+    EXTRAPOLATED,
+    INSTANCE,
+    Row,
+    beside_axes,
+    budget_or_none,
+)
 
 
 def job_of(
@@ -78,6 +85,8 @@ def labelled_rows(rows: list[Row], cell: Cell, experiment: Experiment) -> list[R
     labels = {"scenario": cell.label, "repeat": cell.repeat, **cell.points}
     if cell.sweep is not None:
         labels["sweep"] = cell.sweep
+    if experiment.spec.instances > 1:
+        labels[INSTANCE] = cell.instance
     if experiment.has_costs:
         unit = "seeds" if cell.scenario.costs is None else "money"
         rows = [row | {BUDGET_UNIT: unit} for row in rows]

@@ -13,7 +13,7 @@ from rrsets._study.experiment import Cell, Experiment
 from rrsets._study.inputs import Inputs
 from rrsets._study.own_methods import Method, fingerprint
 from rrsets._study.scoring import RANDOM_DRAWS
-from rrsets._study.table import budget_or_none
+from rrsets._study.table import INSTANCE, budget_or_none
 from rrsets._version import __version__
 
 FORMAT = 1
@@ -51,6 +51,7 @@ def provenance_of(
             "own_methods": {name: fingerprint(method) for name, method in own_methods.items()},
             "random_draws": RANDOM_DRAWS,
             "repeats": spec.repeats,
+            **({"instances": spec.instances} if spec.instances > 1 else {}),
             # Times from two kinds of machine must not end in one table.
             "profile": [machine["system"], machine["cores"]] if spec.profile else False,
             "max_memory": None if max_memory is None else parse_size(max_memory),
@@ -78,4 +79,4 @@ def _resolved(cell: Cell, profile: bool, with_defaults: bool) -> dict[str, Any]:
     )
     budgets = list(map(budget_or_none, cell.budgets))
     place = {"points": dict(cell.points), "scenario": scenario, "budgets": budgets}
-    return place | settings
+    return place | settings | ({INSTANCE: cell.instance} if cell.instance > 1 else {})

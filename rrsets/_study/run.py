@@ -74,7 +74,7 @@ def run_experiment(
     """Run an experiment file, and write its tables and figures.
 
     Results that the folder already holds are kept. So the same call resumes an interrupted run, or
-    runs only the methods, budgets, repeats and points that were added.
+    runs only the methods, budgets, instances, repeats and points that were added.
 
     Args:
         path: The experiment file.
@@ -193,7 +193,7 @@ class Run:
         # Tables that other versions wrote stay as they are, until this version adds to them.
         is_untouched = mixture.makers == [folder.first_versions] and not folder.has_grown
         keep_tables = is_untouched and folder.first_versions != folder.versions
-        files = publish(experiment, rows, folder.path, keep_tables=keep_tables)
+        files = publish(experiment, rows, folder, keep_tables=keep_tables)
         folder.record_additions()
         return self._study(mixture, rows, files)
 

@@ -11,6 +11,7 @@ from rrsets._io.scenario.schema import Amount, Count, InnerError, Natural, Secti
 from rrsets._model.errors import RRSetsError
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_WORLDS
 from rrsets._solvers.arguments import checked_accuracy
+from rrsets._study.table import INSTANCE
 
 MOST_CELLS = 10_000
 MOST_IN_RANGE = 10_000
@@ -88,6 +89,7 @@ class ExperimentSpec(Settings):
     sweep: dict[str, Any] = Field(default_factory=dict)
     methods: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ("auto",)
     budgets: Numbers | None = None
+    instances: Annotated[Count, Field(le=MOST_CELLS)] = 1
     repeats: Annotated[Count, Field(le=MOST_CELLS)] = 1
     seed: Natural = 0
     profile: bool = False
@@ -112,4 +114,6 @@ class ExperimentSpec(Settings):
             raise InnerError("scenario", "scenario must be one path, or the keys of a scenario.")
         if self.plain_greedy is not None and not self.profile:
             raise InnerError("plain_greedy", "plain_greedy measures time. Add `profile: true`.")
+        if self.instances > 1 and INSTANCE in self.axes:
+            raise InnerError("instances", f"an axis has the column {INSTANCE!r}. Rename the axis.")
         return self

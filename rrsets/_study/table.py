@@ -11,6 +11,9 @@ from rrsets._model.results import Estimate
 
 Row: TypeAlias = dict[str, Any]
 
+INSTANCE = "instance"
+"""A column only if there are several instances. Otherwise an axis may have this name."""
+
 COLUMNS = (
     *("scenario", "sweep", "repeat", "method", "budget", "misinformed", "low", "high"),
     *("before", "before_low", "before_high", "saved", "saved_low", "saved_high"),
@@ -56,7 +59,8 @@ def with_same_columns(rows: Sequence[Row], axes: Iterable[str]) -> list[Row]:
     """`rows` with their columns in order, and None wherever one does not apply."""
     present = dict.fromkeys(column for row in rows for column in row)
     usual = [column for column in COLUMNS if column != "sweep" or column in present]
-    columns = dict.fromkeys([usual[0], *(a for a in axes if a not in usual), *usual, *present])
+    places = [name for name in (*axes, INSTANCE) if name in present and name not in usual]
+    columns = dict.fromkeys([usual[0], *places, *usual, *present])
     return [{column: row.get(column) for column in columns} for row in rows]
 
 

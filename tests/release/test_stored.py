@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from unittest.mock import ANY
 
 import pytest
 
@@ -49,7 +50,7 @@ def test_a_finished_folder_opens_with_its_rows_untouched(folder):
     out = folder / "finished"
     saved, table = results_in(out), rows_of(out / "results.csv")
     study = rrsets.run_experiment(folder / "finished.yaml", out)
-    assert results_in(out) == saved
+    assert results_in(out) == saved | {out / "summary.csv": ANY}
     assert not any("mixed" in warning for warning in study.warnings)
     assert all(path.exists() for path in study.files)
     for row, old in zip(study.rows, table, strict=True):

@@ -35,6 +35,8 @@ def times(study):
     ("first", "grown"),
     [
         ("vary: {delay: [0, 2]}", "vary: {delay: [2, 1, 0]}\nrepeats: 2"),
+        ("repeats: 2", "instances: 2\nrepeats: 3"),
+        ("instances: 2", "instances: 3\nvary: {delay: [1, 0]}"),
         ("repeats: 2", "vary: {delay: [1, 0]}\nrepeats: 3"),
         ("vary: {delay: [1]}", "vary: {delay: [1]}\nsweep: {costs: [fees.csv, null]}"),
         ("vary: {when: {late: {delay: 1}}}", "vary: {when: {later: {delay: 1}, now: {}}}"),

@@ -16,7 +16,7 @@ def test_the_small_experiment(out, capsys):
     printed = capsys.readouterr()
     assert "[1/6] priority=m_dominant, delay=0: done, about " in printed.err
     assert {Path(line).name for line in printed.out.splitlines() if Path(line).exists()} == {
-        "results.csv",
+        *("results.csv", "summary.csv", "summary.md", "summary.tex"),
         *(
             f"{n}.{kind}"
             for n in ("misinformed", "excess", "ratio", "certificate")

@@ -33,10 +33,12 @@ def test_a_cluster_gives_what_the_cores_do(experiment, tmp_path, cluster, untime
 
 def test_goals_and_costs_need_no_files_on_the_workers(experiment, tmp_path, cluster, untimed):
     (tmp_path / "fees.csv").write_text("user,cost\nu3,2.5\nu4,0.5\n")
-    path = experiment("vary: {costs: [fees.csv], chances.new: [0.8], goal: [null, 20%]}")
+    path = experiment(
+        "vary: {costs: [fees.csv], chances.new: [0.8], goal: [null, 20%]}\ninstances: 2"
+    )
     remote = run_experiment(path, tmp_path / "remote", scheduler=cluster.scheduler_address)
     assert untimed(remote) == untimed(run_experiment(path, tmp_path / "local"))
-    assert remote.rows[1]["min_cost"] > 0
+    assert remote.rows[2]["min_cost"] > 0
 
 
 def test_workers_of_another_version(experiment, out, cluster, monkeypatch):

@@ -103,7 +103,7 @@ budgets: [1]
     assert record["versions"]["rrsets"] == rrsets.__version__
     assert record["configuration"]["cells"][0]["scenario"]["candidates"] == {"rule": "unseeded"}
     assert str(tmp_path) not in text
-    assert {path.suffix for path in out.rglob("*.*")} == {".csv", ".json", ""}
+    assert {path.suffix for path in out.rglob("*.*")} == {".csv", ".json", ".md", ".tex", ""}
 
 
 def test_a_method_of_ones_own_takes_its_place_in_the_file(experiment, out):

@@ -113,7 +113,7 @@ class Cache:
 def load_scenario(path: StrPath) -> Scenario:
     """Read a scenario file, and the files that it names.
 
-    Seed rules and random priorities are settled here, from the file's ``seed``.
+    Seed rules, random priorities and trivalency are settled here, from the file's ``seed``.
 
     >>> from pathlib import Path
     >>> import rrsets
@@ -168,9 +168,8 @@ class _Builder:
         self._cache = cache
         with self._at("network"):
             # A story under way is scaled later, together with its audiences.
-            self._network = cache.network(
-                spec.network.unscaled() if spec.so_far else spec.network, folder
-            )
+            network = spec.network.drawn_with(spec.seed)
+            self._network = cache.network(network.unscaled() if spec.so_far else network, folder)
         document, self._so_far = spec.document, None
         self._warnings = list(document.warnings)
         if spec.so_far is not None:

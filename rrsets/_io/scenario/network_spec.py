@@ -15,7 +15,14 @@ from rrsets._io.datasets import DATASETS, dataset_name
 from rrsets._io.scenario.document import parse_document
 from rrsets._io.scenario.schema import Count, InnerError, PathText, TableSection, is_null
 from rrsets._model.errors import RRSetsError
-from rrsets._model.probability import FromLog, Rule, as_rule, checked_scale, with_brackets
+from rrsets._model.probability import (
+    FromLog,
+    Rule,
+    Trivalency,
+    as_rule,
+    checked_scale,
+    with_brackets,
+)
 
 
 def parse_probability(given: object) -> Rule | None:
@@ -74,6 +81,12 @@ class NetworkSpec(TableSection):
         """The arguments that `read_network` takes and `load_dataset` does not."""
         shared = {"path", "dataset", "users", "probability", "scale", "directed", "reverse"}
         return self.model_dump(exclude=shared, exclude_none=True)
+
+    def drawn_with(self, seed: int) -> Self:
+        """With the scenario's seed, if the rule draws probabilities and has no seed of its own."""
+        if self.probability != Trivalency():
+            return self
+        return self.model_copy(update={"probability": Trivalency(seed)})
 
     def unscaled(self) -> Self:
         return self.model_copy(update={"scale": None})

@@ -36,7 +36,7 @@ class Chart:
 
 
 def line_of(rows: Iterable[Row], axis: str, column: str) -> Line:
-    """The mean over repeats at each point, in a band that holds every repeat and its interval."""
+    """The mean of the runs at each point, in a band that holds all their intervals."""
     _, low, high = interval_columns(column)
     known = (row for row in rows if row.get(column) is not None)
     return {

@@ -8,7 +8,7 @@ from rrsets._study.growth import exponent
 from rrsets._study.slices import Slice
 from rrsets._study.table import ADDED_MEMORY, EXTRAPOLATED, PEAK_MEMORY, PHASE, Row
 
-_BANDS = "with the range of the repeats"
+_BANDS = "with the range of the runs"
 
 
 def cost_charts(slices: Sequence[Slice], rows: Sequence[Row]) -> list[Chart]:

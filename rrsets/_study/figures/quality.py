@@ -28,7 +28,9 @@ def quality_charts(experiment: Experiment, rows: Sequence[Row]) -> list[Chart]:
     slices = [part for axis in axes for part in slices_along(experiment, rows, axis)]
     unit = " or ".join(sorted({row["unit"] for row in rows}))
     columns = n_points if last and 1 < n_points <= _MOST_COLUMNS else 3
-    bands = "95% intervals" if spec.repeats == 1 else "the span of the repeats' 95% intervals"
+    bands = "95% intervals"
+    if spec.instances * spec.repeats > 1:
+        bands = f"the span of the {'instances' if spec.instances > 1 else 'repeats'}' {bands}"
 
     def misinformed(name: str, title: str, shown: Collection[str]) -> Chart:
         return Chart(
