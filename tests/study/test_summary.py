@@ -118,7 +118,7 @@ def test_the_summary_is_what_pandas_and_scipy_make_of_the_results(
             table = own.pivot_table(column, unit, "method")
             assert ends(row, column) == students(table[row["method"]])
         best = table[row["best_method"]]
-        assert best.mean() == table.mean().max()
+        assert best.mean() == pytest.approx(table.mean().max())
         assert ends(row, "behind") == students(best - table[row["method"]])
         others = (table[method] for method in table if method != row["method"])
         wins = [(table[row["method"]] - other) for other in others]
