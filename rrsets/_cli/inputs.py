@@ -21,8 +21,8 @@ from rrsets._io.files import InputFile, open_input
 from rrsets._io.options import TableOptions
 from rrsets._io.scenario.build import Cache, Scenario, build_scenario
 from rrsets._io.scenario.document import Document, folder_of, load_document
-from rrsets._io.scenario.network_spec import NetworkSpec
 from rrsets._io.scenario.schema import as_number, validate
+from rrsets._io.scenario.sections import NetworkSpec
 from rrsets._io.scenario.spec import check_scenario
 from rrsets._io.user_tables import read_users
 from rrsets._model.cascades import check_cascade_count

@@ -9,8 +9,8 @@ from typing import Any
 
 from rrsets._io.datasets import DATASETS
 from rrsets._io.scenario.document import Document
-from rrsets._io.scenario.network_spec import NetworkSpec, parse_probability
 from rrsets._io.scenario.schema import as_share
+from rrsets._io.scenario.sections import NetworkSpec, parse_probability
 from rrsets._io.tables.cells import OpenQuoteError, split_row
 from rrsets._model.cascades import RUMOUR
 from rrsets._model.errors import RRSetsError

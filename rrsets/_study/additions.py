@@ -1,24 +1,92 @@
-"""Finds a result folder's cells in an experiment that may have grown since.
+"""Sets an experiment against the one that its result folder records, and finds each cell's file.
 
 An experiment may gain methods, budgets, instances, repeats, points and axes, and nothing else.
+
+The first run numbers its files. A cell that is added, or that gains rows, goes to a new file that
+is named after all that it depends on. So no finished file is ever written over. The folder's record
+names the new files only once they are all there, and until then the addition can be taken back.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from rrsets._model.errors import RRSetsError
-from rrsets._study.changes import Record, changes, described, same_python
+from rrsets._study.record import IDENTITY
 from rrsets._study.table import INSTANCE
 
+EXTENDED = "extended"
 _MAY_GROW = ("methods", "own_methods", "instances", "repeats", "cells")
 _NOT_THE_PROBLEM = ("points", "budgets")
+Record: TypeAlias = Mapping[str, Any]
+"""The content of `provenance.json`, or a part of it."""
+
+
+class Catalogue:
+    """Sets the experiment of `ours` against the one that a folder has `recorded`.
+
+    Attributes:
+        run: Marks the files that belong to the folder.
+        names: The file of each cell, without its suffix.
+        earlier: For each cell that gains rows, the file with the rows that it has. Else None.
+        has_grown: Whether the record must change to describe the experiment.
+    """
+
+    def __init__(self, recorded: Record, ours: Record, without_defaults: Record) -> None:
+        self._ours = ours
+        numbers = _earlier_numbers(recorded, ours, without_defaults)
+        was, now = recorded["configuration"], ours["configuration"]
+        self.run, held = _files_of(recorded)
+        self.names: list[str] = []
+        self.earlier: list[str | None] = []
+        setting = digest([self.run, ours["inputs"], now["methods"], now["own_methods"]])
+        for position, number in enumerate(numbers):
+            place, repeat = divmod(position, now["repeats"])
+            cell, old_name, is_same = now["cells"][place], None, False
+            if number is not None:
+                old_name, old_cell = held[number - 1], was["cells"][(number - 1) // was["repeats"]]
+                is_same = (was["methods"], old_cell["budgets"]) == (now["methods"], cell["budgets"])
+            new_name = f"added-{digest([setting, cell, repeat, old_name])[:16]}"
+            self.names.append(old_name if old_name and is_same else new_name)
+            self.earlier.append(None if is_same else old_name)
+        points = [[cell["points"] for cell in side["cells"]] for side in (was, now)]
+        self.has_grown = self.names != held or points[0] != points[1]
+
+    def grown(self, recorded: Record) -> dict[str, Any]:
+        """The record of the grown experiment. Its versions and machine stay the first run's."""
+        now = self._ours["configuration"]
+        # Fingerprints are compared under the first run's Python, so its own are kept.
+        own_methods = now["own_methods"] | recorded["configuration"]["own_methods"]
+        return {
+            **recorded,
+            **{part: self._ours[part] for part in ("name", "files", "inputs")},
+            "configuration": now | {"own_methods": own_methods},
+            EXTENDED: {"run": self.run, "cells": self.names},
+        }
+
+
+def _files_of(record: Record) -> tuple[str, list[str]]:
+    count = len(record["configuration"]["cells"]) * record["configuration"]["repeats"]
+    if EXTENDED not in record:
+        run = digest({part: record.get(part) for part in (*IDENTITY, "versions")})
+        return run, [f"{number:05}" for number in range(1, count + 1)]
+    names = record[EXTENDED]["cells"]
+    if len(names) != count or not all(re.fullmatch(r"[\w-]+", name) for name in names):
+        raise ChangeError("its record names other files than those of its cells")
+    return record[EXTENDED]["run"], names
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 class ChangeError(RRSetsError):
     """The experiment differs by more than additions."""
 
 
-def earlier_numbers(old: Record, new: Record, new_without_defaults: Record) -> list[int | None]:
+def _earlier_numbers(old: Record, new: Record, new_without_defaults: Record) -> list[int | None]:
     """For each cell of `new`, its number in `old`, or None if it was added."""
     was, now = old.get("configuration", {}), new["configuration"]
     chosen = new_without_defaults["configuration"]
@@ -38,13 +106,13 @@ def _differences(old: Record, new: Record) -> Iterator[str]:
     """Those outside the cells."""
     was, now = ({"instances": 1} | record.get("configuration", {}) for record in (old, new))
     if old.get("seed") != new["seed"]:
-        yield described("seed", old.get("seed"), new["seed"])
+        yield _described("seed", old.get("seed"), new["seed"])
     for key in now:
         if key not in was or (key not in _MAY_GROW and was[key] != now[key]):
-            yield described(key, was.get(key), now[key])
+            yield _described(key, was.get(key), now[key])
     for key in "instances", "repeats":
         if now[key] < was[key]:
-            yield described(key, was[key], now[key])
+            yield _described(key, was[key], now[key])
     for method in was["methods"]:
         before, after = (side["own_methods"].get(method) for side in (was, now))
         if method not in now["methods"]:
@@ -52,7 +120,7 @@ def _differences(old: Record, new: Record) -> Iterator[str]:
         elif before != after and (same_python(old, new) or None in (before, after)):
             yield f"the method {method} has changed"
     if [method for method in now["methods"] if method in was["methods"]] != was["methods"]:
-        yield described("the order of the methods", was["methods"], now["methods"])
+        yield _described("the order of the methods", was["methods"], now["methods"])
     # A file that is no longer named at all shows as a change of its cell.
     for name, checksum in old.get("inputs", {}).items():
         if new["inputs"].get(name, checksum) != checksum:
@@ -90,7 +158,43 @@ def _cell_changes(old: Record, new: Record, chosen: Record) -> Iterator[str]:
         {key: value for key, value in cell.items() if key not in _NOT_THE_PROBLEM}
         for cell in (old, new, chosen)
     )
-    for key, was, now in changes(before, after, given):
-        yield described(key, was, now)
+    for key, was, now in _changes(before, after, given):
+        yield _described(key, was, now)
     if not set(old["budgets"]) <= set(new["budgets"]):
-        yield described("budgets", old["budgets"], new["budgets"])
+        yield _described("budgets", old["budgets"], new["budgets"])
+
+
+def _changes(old: Any, new: Any, chosen: Any, key: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Each key that differs, with its old and its new value.
+
+    `chosen` is `new` without its defaults. A key that `old` lacks may come from a later release,
+    so it is no change if it has its default.
+
+    >>> old, new = {"cells": [{"worlds": 100}]}, {"cells": [{"scale": 1, "worlds": 200}]}
+    >>> list(_changes(old, new, {"cells": [{"worlds": 200}]}))
+    [('cells.1.worlds', 100, 200)]
+    """
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new, chosen = (dict(enumerate(items or (), 1)) for items in (old, new, chosen))
+    if isinstance(old, dict) and isinstance(new, dict):
+        chosen = chosen or {}
+        for step in old | chosen:
+            inner = f"{key}.{step}" if key else step
+            yield from _changes(old.get(step), new.get(step), chosen.get(step), inner)
+    elif old != new:
+        yield key, old, new
+
+
+def _described(key: str, was: object, now: object) -> str:
+    return f"{key} was {_brief(was)} and is now {_brief(now)}"
+
+
+def same_python(old: Record, new: Record) -> bool:
+    """A method's fingerprint is of its bytecode, which each release of Python writes anew."""
+    was, now = (record.get("machine", {}).get("python", "").split(".")[:2] for record in (old, new))
+    return bool(was == now)
+
+
+def _brief(value: object) -> str:
+    text = "not set" if value is None else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -11,11 +11,8 @@ import filelock
 from rrsets._io.output import check_writable, write_text
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Remedy, Voice, worded
-from rrsets._study.additions import ChangeError
-from rrsets._study.catalogue import EXTENDED, Catalogue, digest
-from rrsets._study.changes import Record, same_python
-from rrsets._study.origins import Versions, with_origins
-from rrsets._study.record import FORMAT
+from rrsets._study.additions import EXTENDED, Catalogue, ChangeError, Record, digest, same_python
+from rrsets._study.record import FORMAT, Versions, with_origins
 from rrsets._study.table import Row
 from rrsets._study.typesetting import SIGNATURE
 

@@ -1,8 +1,13 @@
-"""Builds the problems of an experiment's cells, and notices when an input file changes."""
+"""Builds the problems of an experiment's cells, and checks them all before any work starts.
 
-from collections.abc import Iterable
+It finds which methods can run in each cell, and notices when an input file changes.
+"""
+
+import math
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +16,12 @@ from rrsets._io.scenario.build import Cache, Scenario, build_scenario
 from rrsets._model.arrays import Ints
 from rrsets._model.doubts import doubts_but_direction
 from rrsets._model.errors import RRSetsError
+from rrsets._model.instance import Instance
 from rrsets._model.network import Network
+from rrsets._model.options import METHODS_FOR_BLOCKS, METHODS_ON_BOUNDS
 from rrsets._model.probability import Trivalency
 from rrsets._model.problem import Problem
 from rrsets._study.experiment import Cell, Experiment
-from rrsets._study.suitability import Skipping
 
 # Each world, method and budget has a count of 8 bytes, which is copied once.
 _BYTES_PER_SCORE = 16
@@ -35,7 +41,7 @@ class Inputs:
         self._folder, self._cache = experiment.folder, Cache()
         self.checksums: dict[str, str] = {}
         warnings = [warning for document in experiment.documents for warning in document.warnings]
-        skipping, penniless = Skipping(experiment), []
+        skipping, penniless = _Skipping(experiment), []
         cache = _UnrankedCache(with_fits_of=self._cache)
         for cell in by_network(cell for cell in experiment.cells if cell.repeat == 1):
             with experiment.naming(cell):
@@ -112,3 +118,84 @@ def _check_room_for_scores(experiment: Experiment, cell: Cell) -> None:
             f"the scores of one cell would take {format_size(needed)}, which is more memory than "
             "is free. Use fewer worlds, budgets or methods.",
         )
+
+
+class _Limit(NamedTuple):
+    """Some methods can't run in some cells."""
+
+    methods: tuple[str, ...]
+    applies: Callable[[Instance], bool]
+    cells: str
+    reason: str
+
+    def barred(self, experiment: Experiment) -> list[str]:
+        own = experiment.own_methods
+        return [name for name in experiment.methods if name in self.methods and name not in own]
+
+
+_LIMITS = (
+    _Limit(
+        METHODS_ON_BOUNDS,
+        lambda instance: instance.has_detours,
+        "Cells that block or have a weaker correction",
+        "the paper's bounds hold only for a correction of full strength",
+    ),
+    _Limit(
+        METHODS_FOR_BLOCKS,
+        lambda instance: not instance.blocks,
+        "Cells that correct",
+        "GreedyReplace needs the action block",
+    ),
+)
+
+
+def _limits_on(experiment: Experiment, instance: Instance) -> list[_Limit]:
+    return [limit for limit in _LIMITS if limit.applies(instance) and limit.barred(experiment)]
+
+
+def methods_that_fit(experiment: Experiment, instance: Instance) -> tuple[str, ...]:
+    limits = _limits_on(experiment, instance)
+    unfit = {name for limit in limits for name in limit.barred(experiment)}
+    return tuple(method for method in experiment.methods if method not in unfit)
+
+
+class _Skipping:
+    """Looks at each cell before the work starts. Every cell and method must get some rows."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
+        self._n_cells = 0
+        self._skipping: dict[_Limit, list[Cell]] = {}
+
+    def add(self, cell: Cell, instance: Instance) -> None:
+        limits = _limits_on(self._experiment, instance)
+        if not methods_that_fit(self._experiment, instance):
+            reasons = ", and ".join(limit.reason for limit in limits)
+            raise self._error(f"no method can run in {cell.label}, as {reasons}. Add auto.")
+        for own in self._experiment.own_methods:
+            if math.inf in cell.budgets:
+                raise self._error(
+                    f"your method {own!r} needs a budget, and {cell.label} has only a goal. "
+                    "Give `budgets` too, which then cap the cost."
+                )
+        self._n_cells += 1
+        for limit in limits:
+            self._skipping.setdefault(limit, []).append(cell)
+
+    def warnings(self) -> list[str]:
+        """To be asked once all cells are added. It refuses a method that can run in none."""
+        warnings = []
+        for limit, cells in self._skipping.items():
+            names, reason = ", ".join(limit.barred(self._experiment)), limit.reason
+            if len(cells) == self._n_cells:
+                raise self._error(
+                    f"{names} can't run in any cell, as {reason}. Use auto or greedy."
+                )
+            first = min(cells, key=lambda cell: cell.number)
+            warnings.append(
+                f"{limit.cells}, such as {first.label}, have no rows for {names}, as {reason}."
+            )
+        return warnings
+
+    def _error(self, message: str) -> Exception:
+        return self._experiment.documents[0].error(("methods",), f"methods: {message}")

@@ -8,22 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rrsets._io.output import StrPath, printable
+from rrsets._io.output import StrPath, printable, write_text
 from rrsets._model.errors import RRSetsError, whole_number
 from rrsets._model.problem import Problem
 from rrsets._progress import notice
 from rrsets._study.clock import warm_up
 from rrsets._study.comparison import compare
 from rrsets._study.experiment import Cell, Experiment, load_experiment
-from rrsets._study.folder import ResultFolder
+from rrsets._study.folder import EXPONENTS, FIGURES, RESULTS, ResultFolder, keeping_cells
 from rrsets._study.inputs import Inputs, by_network
 from rrsets._study.job import Comparison
-from rrsets._study.origins import Mixture
 from rrsets._study.own_methods import Method, checked_methods
 from rrsets._study.preparing import job_of, labelled_rows, named_rows
-from rrsets._study.publishing import publish
-from rrsets._study.record import provenance_of
-from rrsets._study.table import Row, with_same_columns
+from rrsets._study.record import Mixture, provenance_of
+from rrsets._study.slices import cost_slices, exponent_rows
+from rrsets._study.summary import summary_rows
+from rrsets._study.table import Row, with_same_columns, write_table
+from rrsets._study.typesetting import latex, markdown
 
 DEFAULT_PARENT = Path("results")
 
@@ -193,7 +194,7 @@ class Run:
         # Tables that other versions wrote stay as they are, until this version adds to them.
         is_untouched = mixture.makers == [folder.first_versions] and not folder.has_grown
         keep_tables = is_untouched and folder.first_versions != folder.versions
-        files = publish(experiment, rows, folder, keep_tables=keep_tables)
+        files = _write_outputs(experiment, rows, folder, keep_tables=keep_tables)
         folder.record_additions()
         return self._study(mixture, rows, files)
 
@@ -243,3 +244,34 @@ def _duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def _write_outputs(
+    experiment: Experiment, rows: Sequence[Row], folder: ResultFolder, *, keep_tables: bool
+) -> list[Path]:
+    """Write the tables and figures. With `keep_tables`, a table that is already there stays."""
+    # Matplotlib takes a while to import, and a dry run has no use for it.
+    from rrsets._study.figures.charts import cost_charts, quality_charts
+    from rrsets._study.figures.drawing import save_chart
+
+    summary = summary_rows(experiment, rows)
+    writers = {
+        RESULTS: partial(write_table, rows=rows),
+        "summary.csv": partial(write_table, rows=summary),
+        "summary.md": partial(write_text, text=markdown(experiment, summary)),
+        "summary.tex": partial(write_text, text=latex(experiment, summary)),
+    }
+    rows = [row | {"budget": "no limit"} if row["budget"] is None else row for row in rows]
+    charts = quality_charts(experiment, rows)
+    if experiment.spec.profile:
+        slices = cost_slices(experiment, rows)
+        charts += cost_charts(slices, rows)
+        if exponents := exponent_rows(slices):
+            writers[EXPONENTS] = partial(write_table, rows=exponents)
+    tables = [folder.path / name for name in writers if name not in folder.foreign_summaries()]
+    with keeping_cells():
+        for path in tables:
+            if not (keep_tables and path.exists()):
+                writers[path.name](path)
+        figures = [save_chart(chart, experiment.name, folder.path / FIGURES) for chart in charts]
+    return [*tables, *(path for paths in figures for path in paths)]

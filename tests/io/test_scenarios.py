@@ -5,7 +5,7 @@ import pytest
 import rrsets
 from rrsets._io.scenario.build import Cache, build_scenario
 from rrsets._io.scenario.document import Document, load_document, parse_document
-from rrsets._io.scenario.network_spec import parse_probability
+from rrsets._io.scenario.sections import parse_probability
 from rrsets._io.scenario.spec import check_scenario
 from rrsets._model.probability import Activity, Constant, FromColumn, WeightedCascade
 

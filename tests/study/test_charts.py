@@ -5,8 +5,8 @@ import pytest
 from rrsets import Estimate, run_experiment
 from rrsets._model.options import METHODS
 from rrsets._study.figures import drawing
-from rrsets._study.figures.chart import Chart, Panel
-from rrsets._study.figures.looks import looks_of
+from rrsets._study.figures.charts import Chart, Panel
+from rrsets._study.figures.drawing import looks_of
 
 
 @pytest.fixture

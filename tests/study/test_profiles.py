@@ -9,8 +9,7 @@ from scipy.stats import linregress, t
 from rrsets import run_experiment
 from rrsets._engine import Engine
 from rrsets._study import plain_greedy
-from rrsets._study.growth import exponent
-from rrsets._study.slices import Slice
+from rrsets._study.slices import Slice, exponent
 from tests.problems import example_3, random_problem
 
 

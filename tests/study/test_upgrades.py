@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from rrsets import RRSetsError, run_experiment
-from rrsets._io.scenario.network_spec import NetworkSpec
+from rrsets._io.scenario.sections import NetworkSpec
 from rrsets._io.scenario.spec import ScenarioSpec
 from tests.release.observe import RELEASE, rows_of
 

@@ -1,4 +1,4 @@
-"""Reads the files that a scenario names, and builds its problem."""
+"""Reads the files that a scenario names, settles its seed rules, and builds its problem."""
 
 import os
 import re
@@ -10,29 +10,31 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rrsets._io.datasets import load_dataset
 from rrsets._io.files import open_input
 from rrsets._io.networks.log_rule import fitted_network
 from rrsets._io.networks.read import read_network
 from rrsets._io.output import StrPath
 from rrsets._io.scenario.document import folder_of, load_document
-from rrsets._io.scenario.network_spec import NetworkSpec
 from rrsets._io.scenario.schema import TableSection
-from rrsets._io.scenario.seeds import apply_seed_rules
-from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
-from rrsets._io.scenario.user_specs import (
+from rrsets._io.scenario.sections import (
     CandidateSpec,
     ChanceSpec,
+    NetworkSpec,
     NumbersSpec,
     PastSpec,
     PrioritySpec,
     SeedSpec,
     UsersSpec,
 )
+from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
 from rrsets._io.user_tables import read_numbers, read_past, read_priorities, read_users
 from rrsets._model.arrays import Ints
 from rrsets._model.cascades import describe_second_past
 from rrsets._model.errors import RRSetsError, rewording
+from rrsets._model.graph import Graph
 from rrsets._model.keys import RULES
 from rrsets._model.messages import Voice, beside, worded
 from rrsets._model.network import Network
@@ -43,6 +45,8 @@ from rrsets._model.problem import Problem
 from rrsets._model.quantities import CHANCE, COST, VALUE
 
 _QUANTITIES = {"values": VALUE, "costs": COST, "chances": CHANCE}
+# Keeps this draw apart from the others that one random seed makes.
+_RANDOM_STREAM = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,7 +258,7 @@ class _Builder:
         named = {user for users in taken for user in index.numbers(users, "").tolist()}
         rank = partial(self._cache.most_influential, self._network, spec.seed)
         with self._at("positive" if rules.keys() <= spec.positive.keys() else "misinformation"):
-            chosen = apply_seed_rules(rules, named, self._network._graph, spec.seed, rank)
+            chosen = _by_seed_rules(rules, named, self._network._graph, spec.seed, rank)
         return seeds | {name: index.named(users) for name, users in chosen.items()}
 
     def _priority(self, given: PrioritySpec) -> Priority:
@@ -307,3 +311,38 @@ class _Builder:
             yield
         except RRSetsError as error:
             raise self._spec.document.error(key, error._message) from None
+
+
+def _by_seed_rules(
+    rules: Mapping[str, SeedSpec],
+    named: set[int],
+    graph: Graph,
+    random_seed: int,
+    most_influential: Callable[[int], Ints],
+) -> dict[str, Ints]:
+    """The seeds of each cascade in `rules`, dealt in order.
+
+    A rule skips the users whom an earlier rule chose, and those `named` for any cascade.
+    """
+    counts = {name: rule.top or rule.random or 0 for name, rule in rules.items()}
+    if len(named) + sum(counts.values()) > graph.n_users:
+        raise RRSetsError(
+            f"the seed rules ask for {sum(counts.values()):,} users, but the network has only "
+            f"{graph.n_users - len(named):,} who seed nothing else. Ask for fewer."
+        )
+    is_taken = np.zeros(graph.n_users, dtype=bool)
+    is_taken[list(named)] = True
+    rankings: dict[str, Ints] = {}
+    chosen = {}
+    for name, rule in rules.items():
+        kind = "random" if rule.random else rule.by
+        if kind == "influence" and kind not in rankings:
+            rankings[kind] = most_influential(len(named) + sum(counts.values()))
+        elif kind == "out_degree" and kind not in rankings:
+            rankings[kind] = np.argsort(-graph.out_degrees(), kind="stable")
+        elif kind not in rankings:
+            generator = np.random.default_rng([random_seed, _RANDOM_STREAM])
+            rankings[kind] = generator.permutation(graph.n_users)
+        chosen[name] = rankings[kind][~is_taken[rankings[kind]]][: counts[name]]
+        is_taken[chosen[name]] = True
+    return chosen

@@ -17,10 +17,10 @@ from pydantic import (
     model_validator,
 )
 
-from rrsets._io.scenario import schema, user_specs
+from rrsets._io.scenario import schema, sections
 from rrsets._io.scenario.document import Document
-from rrsets._io.scenario.network_spec import NetworkSpec
 from rrsets._io.scenario.schema import InnerError, Section, is_null
+from rrsets._io.scenario.sections import NetworkSpec
 from rrsets._model.cascades import NEW, RUMOUR, _checked_names, check_has_past, check_known_cascade
 from rrsets._model.errors import RRSetsError
 from rrsets._model.keys import KEYS, Form, Key
@@ -65,16 +65,16 @@ _TYPES: dict[Form, Any] = {
     "amount": schema.Amount,
     "goal": Annotated[Any, BeforeValidator(schema.as_number)],
     "network": NetworkSpec,
-    "cascades": Annotated[dict[str, user_specs.SeedSpec], BeforeValidator(_cascades)],
-    "so_far": user_specs.SoFarSpec,
-    "priority": user_specs.PrioritySpec,
-    "candidates": user_specs.CandidateSpec,
-    "users": user_specs.UsersSpec,
-    "numbers": user_specs.NumbersSpec,
+    "cascades": Annotated[dict[str, sections.SeedSpec], BeforeValidator(_cascades)],
+    "so_far": sections.SoFarSpec,
+    "priority": sections.PrioritySpec,
+    "candidates": sections.CandidateSpec,
+    "users": sections.UsersSpec,
+    "numbers": sections.NumbersSpec,
     "chances": Annotated[
-        dict[str, user_specs.ChanceSpec], _by_cascade("{hoax: 0.5, new: {path: FILE}}")
+        dict[str, sections.ChanceSpec], _by_cascade("{hoax: 0.5, new: {path: FILE}}")
     ],
-    "past": Annotated[dict[str, user_specs.PastSpec], _by_cascade("{hoax: {path: FILE}}")],
+    "past": Annotated[dict[str, sections.PastSpec], _by_cascade("{hoax: {path: FILE}}")],
 }
 
 

@@ -1,19 +1,70 @@
-"""Charts of what the methods achieve."""
+"""What each figure shows: what the methods achieve, and in a profile, what they cost."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import TypeAlias
 
+from rrsets._model.results import Estimate
 from rrsets._study.axes import PLAIN_GREEDY
 from rrsets._study.experiment import Experiment
-from rrsets._study.figures.chart import FLOOR, NO_CAMPAIGN, Chart, Line, Panel, line_of
-from rrsets._study.slices import Slice, grouped, has_budget_curves, slices_along
-from rrsets._study.table import COST, Row, beside_axes
+from rrsets._study.slices import Slice, exponent, grouped, has_budget_curves, slices_along
+from rrsets._study.table import (
+    ADDED_MEMORY,
+    COST,
+    EXTRAPOLATED,
+    PEAK_MEMORY,
+    PHASE,
+    Row,
+    beside_axes,
+    interval_columns,
+)
 
+Line: TypeAlias = Mapping[str, Estimate]
+"""A value at each point of an axis, by the point's label."""
+
+NO_CAMPAIGN, FLOOR = "no campaign", "the least possible, at 95%"
 _GREEDY_RUNS = {
     "upper": "greedy on the upper bound",
     "greedy": "greedy on f",
     "lower": "greedy on the lower bound",
 }
 _MOST_COLUMNS, _MOST_LINES = 4, 6
+_BANDS = "with the range of the runs"
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    x_label: str
+    lines: Mapping[str, Line]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    name: str  # of its files
+    title: str
+    y_label: str
+    panels: Sequence[Panel]
+    columns: int = 3
+    logarithmic: bool = False
+    has_differences: bool = False  # whether its values lie on both sides of zero
+    methods: Sequence[str] = ()  # all those of the experiment, if its lines are methods
+    legend: Mapping[str, str] = field(default_factory=dict)  # longer names for some lines
+
+
+def line_of(rows: Iterable[Row], axis: str, column: str) -> Line:
+    """The mean of the runs at each point, in a band that holds all their intervals."""
+    _, low, high = interval_columns(column)
+    known = (row for row in rows if row.get(column) is not None)
+    return {
+        point: Estimate(
+            fmean(row[column] for row in repeats),
+            min(row[low if low in row else column] for row in repeats),
+            max(row[high if high in row else column] for row in repeats),
+        )
+        for point, repeats in grouped(known, lambda row: row[axis]).items()
+    }
 
 
 def quality_charts(experiment: Experiment, rows: Sequence[Row]) -> list[Chart]:
@@ -152,3 +203,48 @@ def _merged_panels(
         rest = part.setting.removesuffix(name).removesuffix(", ") if across else part.setting
         panels.setdefault((rest, part.axis_label), {})[name] = line_of(part.rows, part.axis, column)
     return [Panel(title, axis, lines) for (title, axis), lines in panels.items()]
+
+
+def cost_charts(slices: Sequence[Slice], rows: Sequence[Row]) -> list[Chart]:
+    phases = {c.removeprefix(PHASE).replace("_", " "): c for c in rows[0] if c.startswith(PHASE)}
+    times = _panels(slices, {"total": "seconds", **phases})
+    memories = _panels(slices, {"added by the problem": ADDED_MEMORY, "whole process": PEAK_MEMORY})
+    charts = [
+        ("time", f"time by phase, {_BANDS}", "Seconds", times),
+        ("memory", f"peak memory, {_BANDS}", "Megabytes", memories),
+    ]
+    if EXTRAPOLATED in rows[0]:
+        lines = {"plain greedy, extrapolated": EXTRAPOLATED, "rrsets, measured": "seconds"}
+        panels = [*_panels(slices, lines), _small_case(rows)]
+        charts.append(("plain-greedy", f"plain Monte Carlo greedy, {_BANDS}", "Seconds", panels))
+    return [
+        Chart(name=name, title=title, y_label=y_label, panels=panels, logarithmic=True)
+        for name, title, y_label, panels in charts
+        if panels
+    ]
+
+
+def _panels(slices: Sequence[Slice], columns: Mapping[str, str]) -> list[Panel]:
+    """Each title gives the growth exponent of the first line."""
+    (first_name, first), panels = next(iter(columns.items())), []
+    for part in slices:
+        lines = {name: line_of(part.rows, part.axis, column) for name, column in columns.items()}
+        title = part.setting
+        if fit := exponent(part, first):
+            growth = f"exponent {fit.mean:z.2f} ({fit.low:z.2f} to {fit.high:z.2f})"
+            title += f"; {first_name}:\n{growth}"
+        if lines[first_name]:
+            panels.append(Panel(title, part.axis_label, lines))
+    return panels
+
+
+def _small_case(rows: Sequence[Row]) -> Panel:
+    small = [row for row in rows if row["sweep"] == PLAIN_GREEDY]
+    plain = [row for row in small if row["method"] == PLAIN_GREEDY]
+    ours = [row for row in small if row["method"] == small[0]["method"]]
+    lines = {
+        "plain greedy, extrapolated": line_of(plain, "budget", EXTRAPOLATED),
+        "plain greedy, measured": line_of(plain, "budget", "seconds"),
+        "rrsets, measured": line_of(ours, "budget", "seconds"),
+    }
+    return Panel("the small case, run in full", "budget", lines)
