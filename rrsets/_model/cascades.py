@@ -39,7 +39,10 @@ def settle_cascades(
     for name, users in named.items():
         if not len(users) + len(listed.get(name, ())):
             side = "misinformation" if name in rumours else "positive"
-            raise RRSetsError(f"{side}.{name} has no seed users. Name some, or remove the cascade.")
+            raise RRSetsError(
+                f"{side}.{name} has no seed users. Name some, or remove the cascade.",
+                at=(side, name),
+            )
 
     finished = tuple(
         listed[name][~np.isin(listed[name], users)] if name in listed else users[:0]
@@ -108,10 +111,10 @@ def _past(past: object, names: Sequence[str], index: UserIndex) -> dict[str, Int
     for name, users in past.items():
         check_has_past(name, names)
         listed[name] = _numbers(users, f"past.{name}", index)
-        for user in listed[name].tolist():
+        for position, user in enumerate(listed[name].tolist()):
             if cascade_of.setdefault(user, name) != name:
                 twice = describe_second_past(index.ids[user], cascade_of[user], name)
-                raise RRSetsError(f"past: {twice}")
+                raise RRSetsError(f"past: {twice}", at=("past", name, position))
     return listed
 
 

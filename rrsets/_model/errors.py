@@ -20,8 +20,9 @@ class RRSetsError(ValueError):
     misinformation.hoax: there is no user 'anne' in the network. Did you mean 'ann'?
     """
 
-    def __init__(self, *sentences: str | Remedy | None) -> None:
+    def __init__(self, *sentences: str | Remedy | None, at: tuple[str | int, ...] = ()) -> None:
         super().__init__(Message(*sentences))
+        self._at = at  # The keys that lead to the fault, by which a YAML reader finds its line.
 
     def __str__(self) -> str:
         return str(self._message)
@@ -39,6 +40,16 @@ def rewording(change: Callable[[str], str]) -> Iterator[None]:
         yield
     except RRSetsError as error:
         raise RRSetsError(change(error._message)) from None
+
+
+@contextmanager
+def under(*keys: str | int) -> Iterator[None]:
+    """Say of any error inside that its fault lies under these keys."""
+    try:
+        yield
+    except RRSetsError as error:
+        error._at = (*keys, *error._at)
+        raise
 
 
 def prefixed(place: str) -> AbstractContextManager[None]:

@@ -34,6 +34,7 @@ def length_of(key: str, given: object, network: Network) -> float:
             f"{key}: {given} is a clock time, which needs probabilities that were fitted to a log "
             "of dates.",
             Remedy("Give {delay} and {deadline} in steps, or fit the edges to such a log."),
+            at=(key,),
         )
     return min(seconds / float(habits["seconds"] * habits["step"]), LAST_STEP)
 
@@ -56,4 +57,5 @@ def check_model_fits(model: str, network: Network) -> None:
             "Divide each by its target's sum, or use {probability} with {scale} at 1 or less.",
             probability="weighted_cascade",
         ),
+        at=("model",),
     )

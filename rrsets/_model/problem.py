@@ -9,7 +9,7 @@ import numpy as np
 
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.cascades import NEW, Cascades, settle_cascades
-from rrsets._model.errors import RRSetsError, suggestion
+from rrsets._model.errors import RRSetsError, suggestion, under
 from rrsets._model.instance import Instance
 from rrsets._model.keys import checked
 from rrsets._model.levers import check_model_fits, check_strength_beside, length_of
@@ -101,14 +101,15 @@ class Problem:
         check_model_fits(model, network)
         kept = () if keep is None else _kept(keep, cascades, index)
         last_step = None if deadline is None else round(length_of("deadline", deadline, network))
-        ranks = build_ranks(
-            priority,
-            cascades.names,
-            cascades.n_misinformation,
-            index,
-            seed,
-            may_omit_new=action == "block",
-        )
+        with under("priority"):
+            ranks = build_ranks(
+                priority,
+                cascades.names,
+                cascades.n_misinformation,
+                index,
+                seed,
+                may_omit_new=action == "block",
+            )
 
         self._network = network
         self._cascades = cascades.names
@@ -290,7 +291,8 @@ def _kept(keep: Iterable[Any], cascades: Cascades, index: UserIndex) -> tuple[in
         if finished := index.named(np.intersect1d(past, kept).tolist()):
             raise RRSetsError(
                 f"keep: {finished[0]!r} is in the past of {name!r}, and has finished passing it "
-                "on, so no plan can hold them. Take them out of one of the two lists."
+                "on, so no plan can hold them. Take them out of one of the two lists.",
+                at=("keep",),
             )
     return kept
 

@@ -15,6 +15,7 @@ from rrsets._io.scenario.document import Document, folder_of, load_document
 from rrsets._io.scenario.schema import Section, keyword, validate
 from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Message
 from rrsets._model.options import DEFAULT_BUDGET, METHODS
 from rrsets._model.probability import FromLog
 from rrsets._study.axes import Combination, combinations, without_strength_in_blocks
@@ -144,7 +145,7 @@ def _budgets(
         for budget in budgets:
             scenario.check_budget(budget)
     except RRSetsError as error:
-        raise document.error(("budgets",), f"budgets: a {error}") from None
+        raise document.error(("budgets",), Message("budgets:", error._message)) from None
     return budgets
 
 

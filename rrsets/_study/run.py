@@ -10,6 +10,7 @@ from typing import Any
 
 from rrsets._io.output import StrPath, printable, write_text
 from rrsets._model.errors import RRSetsError, whole_number
+from rrsets._model.messages import Remedy
 from rrsets._model.problem import Problem
 from rrsets._progress import notice
 from rrsets._study.clock import warm_up
@@ -160,8 +161,8 @@ class Run:
         experiment = self.experiment
         if experiment.spec.profile and scheduler is not None:
             raise RRSetsError(
-                "A profile measures time on this machine, so it can't use a cluster. Leave out "
-                "the scheduler."
+                "A profile measures time on this machine, so it can't use a cluster.",
+                Remedy("Leave out {scheduler}."),
             )
         with ExitStack() as stack:
             connection = None

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rrsets._engine import STREAM_LENGTH
-from rrsets._io.scenario.schema import Amount, Count, InnerError, Natural, Section
+from rrsets._io.scenario.schema import Amount, Count, Natural, Section
 from rrsets._model.errors import RRSetsError
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_WORLDS
 from rrsets._solvers.arguments import checked_accuracy
@@ -40,7 +40,7 @@ class Numbers(Section):
         if self.to is not None and self.to < self.first:
             raise RRSetsError(f"there is no number from {self.first} to {self.to}. Swap the two.")
         if self.step == 0:
-            raise InnerError("step", "the step must be above 0.")
+            raise RRSetsError("the step must be above 0.", at=("step",))
         if self.to is not None and self._n_steps() >= MOST_IN_RANGE:
             raise RRSetsError(f"a range can hold {MOST_IN_RANGE:,} numbers at most. Give a step.")
         return self
@@ -111,9 +111,15 @@ class ExperimentSpec(Settings):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not isinstance(self.scenario, str | dict):
-            raise InnerError("scenario", "scenario must be one path, or the keys of a scenario.")
+            raise RRSetsError(
+                "scenario must be one path, or the keys of a scenario.", at=("scenario",)
+            )
         if self.plain_greedy is not None and not self.profile:
-            raise InnerError("plain_greedy", "plain_greedy measures time. Add `profile: true`.")
+            raise RRSetsError(
+                "plain_greedy measures time. Add `profile: true`.", at=("plain_greedy",)
+            )
         if self.instances > 1 and INSTANCE in self.axes:
-            raise InnerError("instances", f"an axis has the column {INSTANCE!r}. Rename the axis.")
+            raise RRSetsError(
+                f"an axis has the column {INSTANCE!r}. Rename the axis.", at=("instances",)
+            )
         return self

@@ -105,7 +105,11 @@ def test_random_seeds_follow_the_seed_and_never_overlap(load):
         ("Budget: 3", 3, "Did you mean 'budget'?"),
         ("budget: 3\nbudget: 4", 4, "the key 'budget' is also on line 3"),
         ("budget: -1", 3, "budget must be 0 or more"),
-        ("budget: 2.5", 3, "budget must be a whole number, but it is 2.5. It counts seeds"),
+        (
+            "budget: 2.5",
+            3,
+            "budget must be a whole number, 0 or more, but it is 2.5. It counts seeds",
+        ),
         ("budget: 1.000", 3, "may be 1 or 1000"),
         ("delay: 1e12", 3, "delay must be a whole number"),
         ("deadline: 9e9", 3, "deadline can be at most"),

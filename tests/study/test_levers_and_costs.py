@@ -78,7 +78,7 @@ def test_a_block_runs_once_whatever_the_strengths(star, more, keys, cells):
         ("vary: {x: {a: {}, b: {action: block, strength: 0.5}}}", "", "a block doesn't spread"),
         ("methods: [auto, upper]", "action: block", "line 4: .* upper can't run in any cell"),
         ("methods: [upper]\nvary: {strength: [1, 0.5]}", "", "no method can run in strength=0.5"),
-        ("budgets: [1, 2.5]", "", "line 4: .* must be a whole number, but it is 2.5"),
+        ("budgets: [1, 2.5]", "", "line 4: .* must be a whole number, 0 or more, but it is 2.5"),
         ("budgets: {to: 3, step: 0}", "", "step must be above 0"),
         ("profile: true\nplain_greedy: {budget: 1}", "goal: 2", "can't have costs or a goal"),
         ("vary: {chances.new: [1, 2]}", "", "line 4: chances.new: a chance must be"),

@@ -158,7 +158,9 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     """The problem, and the sharers that each user stands for before the level is corrected."""
     for key in "misinformation", "chances", "past":
         if key in keys and (key == "misinformation" or RUMOUR in (keys[key] or ())):
-            raise RRSetsError(f"{key}: the story's rows say who has shared it. Leave this out.")
+            raise RRSetsError(
+                f"{key}: the story's rows say who has shared it. Leave this out.", at=(key,)
+            )
     scale, step = checked_scale(keys.get("scale", 1)), so_far.habits.step
     end = keys.get("deadline")
     end = np.inf if end is None else length_of("deadline", end, so_far.network)
@@ -206,7 +208,9 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
         candidates[np.concatenate([sharers, instance.past_users, *instance.seeds[1:]])] = False
     if max(instance.keep, default=0) >= n_real:
         stand_in = network.users[max(instance.keep)]
-        raise RRSetsError(f"keep: {stand_in!r} is a made-up user, so no plan can hold it.")
+        raise RRSetsError(
+            f"keep: {stand_in!r} is a made-up user, so no plan can hold it.", at=("keep",)
+        )
     candidates[list(instance.keep)], candidates[n_real:] = True, False
     ranks[sharers] = with_new_first(ranks[sharers])  # A retraction replaces the sharer's own post.
     values *= so_far.forecaster.level_at(so_far.age)

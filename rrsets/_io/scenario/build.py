@@ -32,7 +32,6 @@ from rrsets._io.scenario.sections import (
 from rrsets._io.scenario.spec import ScenarioSpec, check_scenario
 from rrsets._io.user_tables import read_numbers, read_past, read_priorities, read_users
 from rrsets._model.arrays import Ints
-from rrsets._model.cascades import describe_second_past
 from rrsets._model.errors import RRSetsError, rewording
 from rrsets._model.graph import Graph
 from rrsets._model.keys import RULES
@@ -211,9 +210,7 @@ class _Builder:
                 scale = 1 if spec.network.scale is None else spec.network.scale
                 problem = story_of(self._so_far, keys | {"scale": scale}).problem
         except RRSetsError as error:
-            # A problem's messages start with the key that they concern.
-            key = str(error).split()[0].removesuffix(":").split(".", 1)
-            raise spec.document.error(tuple(key), error._message) from None
+            raise spec.document.error(error._at, error._message) from None
         budget = DEFAULT_BUDGET if spec.budget is None else spec.budget
         warnings = tuple(dict.fromkeys(self._warnings))
         return Scenario(problem, budget, warnings, self._files, spec.goal, spec.budget)
@@ -279,11 +276,8 @@ class _Builder:
                 past[name] = self._read(reader, given.path, given, "past", name)
             else:
                 past[name] = self._settled(given, "past", name)
-            for position, user in enumerate(past[name]):
-                first = cascade_of.setdefault(unicodedata.normalize("NFC", user), name)
-                if first != name:
-                    message = f"past: {describe_second_past(user, first, name)}"
-                    raise self._spec.document.error(("past", name, position), message)
+            for user in past[name]:  # So that a later file can name the line of a clash.
+                cascade_of.setdefault(unicodedata.normalize("NFC", user), name)
         return past
 
     def _check_known(self, user: str, key: tuple[str, ...], step: str | int) -> None:

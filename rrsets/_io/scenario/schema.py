@@ -37,14 +37,6 @@ _EXPECTED = {
 }
 
 
-class InnerError(RRSetsError):
-    """A validator's complaint about one key or item inside the value that it checks."""
-
-    def __init__(self, key: str | int | Key, message: str) -> None:
-        super().__init__(message)
-        self.key = key if isinstance(key, tuple) else (key,)
-
-
 class _ComplaintError(RRSetsError):
     """The end of a sentence, such as "must be a number". The key is put in front of it."""
 
@@ -69,8 +61,8 @@ class Section(BaseModel):
         for key in given:
             if key not in known:
                 spaced = " Put a space after the colon." if ":" in str(key) else ""
-                raise InnerError(
-                    key, f"unknown key {key!r}.{spaced or ' ' + suggestion(key, known)}"
+                raise RRSetsError(
+                    f"unknown key {key!r}.{spaced or ' ' + suggestion(key, known)}", at=(key,)
                 )
         return {key: value for key, value in given.items() if not is_null(value)}
 
@@ -96,7 +88,7 @@ class TableSection(Section):
     def _check_needs(self, needed: str, *keys: str) -> None:
         for key in keys:
             if key in self.model_fields_set and getattr(self, needed) is None:
-                raise InnerError(key, f"{key!r} applies only beside {needed!r}. Remove it.")
+                raise RRSetsError(f"{key!r} applies only beside {needed!r}. Remove it.", at=(key,))
 
 
 def is_null(value: object) -> bool:
@@ -182,11 +174,10 @@ def validate(model: type[SectionT], document: Document, voice: Voice = Voice.KEY
     key = _written_part(error["loc"], document.data)
     dotted = ".".join(step for step in key if isinstance(step, str))
     cause = error.get("ctx", {}).get("error")
-    if isinstance(cause, InnerError):
-        key = (*key, *cause.key)
     if isinstance(cause, _ComplaintError):
         message = f"{dotted} {cause}."
     elif isinstance(cause, RRSetsError):
+        key = (*key, *cause._at)
         first, *rest = worded(cause._message, voice).parts
         message = Message(_under(dotted, str(first)), *rest)
     elif error["type"] == "missing":

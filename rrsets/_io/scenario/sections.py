@@ -17,7 +17,6 @@ from rrsets._io.datasets import DATASETS, dataset_name
 from rrsets._io.scenario.document import parse_document
 from rrsets._io.scenario.schema import (
     Count,
-    InnerError,
     PathText,
     TableSection,
     as_number,
@@ -78,7 +77,7 @@ class NetworkSpec(TableSection):
             key = "dataset" if given in DATASETS else "path"
             raise RRSetsError(f"write it as {{{key}: {given}}}.")
         if isinstance(given, dict) and "log" in given:
-            raise InnerError("log", "a log is a rule. Write it as probability: {log: FILE}.")
+            raise RRSetsError("a log is a rule. Write it as probability: {log: FILE}.", at=("log",))
         if isinstance(given, dict) and isinstance(given.get("missing"), str):
             return given if is_null(given["missing"]) else given | {"missing": [given["missing"]]}
         return given
@@ -223,8 +222,8 @@ def _chances_by_user(given: Any) -> Any:
         try:
             chances[user] = _chance(chance, f"the chance of {user!r}")
         except RRSetsError as error:
-            hint = " A file is written {path: FILE}." if isinstance(as_number(chance), str) else ""
-            raise InnerError(user, f"{error}{hint}") from None
+            hint = "A file is written {path: FILE}." if isinstance(as_number(chance), str) else ""
+            raise RRSetsError(error._message, hint, at=(user,)) from None
     return chances
 
 

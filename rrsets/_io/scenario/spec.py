@@ -1,7 +1,5 @@
 """The keys of a scenario, checked as far as they can be without reading the network."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Annotated, Any, Self
 
@@ -19,13 +17,14 @@ from pydantic import (
 
 from rrsets._io.scenario import schema, sections
 from rrsets._io.scenario.document import Document
-from rrsets._io.scenario.schema import InnerError, Section, is_null
+from rrsets._io.scenario.schema import Section, is_null
 from rrsets._io.scenario.sections import NetworkSpec
+from rrsets._model.budget import checked_limit
 from rrsets._model.cascades import NEW, RUMOUR, _checked_names, check_has_past, check_known_cascade
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, rewording, under
 from rrsets._model.keys import KEYS, Form, Key
 from rrsets._model.levers import LAST_STEP, check_strength_beside
-from rrsets._model.messages import Voice
+from rrsets._model.messages import Message, Voice
 from rrsets._model.numerals import seconds_in
 from rrsets._model.priorities import build_ranks
 from rrsets._model.users import UserIndex
@@ -107,7 +106,7 @@ class ScenarioSpec(_Keys):  # type: ignore[misc]
     def expand(cls, given: Any) -> Any:
         for key in "probability", "scale":
             if isinstance(given, dict) and key in given:
-                raise InnerError(key, f"unknown key {key!r} here. Put it inside 'network'.")
+                raise RRSetsError(f"unknown key {key!r} here. Put it inside 'network'.", at=(key,))
         keys = given if isinstance(given, dict) else {}
         if not is_null(keys.get("so_far")) and is_null(keys.get("candidates")):
             return given | {"candidates": "all"}
@@ -123,56 +122,48 @@ class ScenarioSpec(_Keys):  # type: ignore[misc]
         return [*(self.misinformation or [RUMOUR]), *self.positive, NEW]
 
     def check_budget(self, budget: float | None) -> None:
-        if self.costs is None and isinstance(budget, float):
-            raise RRSetsError(
-                f"budget must be a whole number, but it is {budget}. It counts seeds, unless the "
-                "scenario has costs."
-            )
+        hint = "It counts seeds, unless the scenario has costs."
+        with rewording(lambda message: Message(message, hint)):
+            checked_limit(budget or 0, has_costs=self.costs is not None)
 
     @model_validator(mode="after")
     def _check_rumour(self) -> Self:
         if self.so_far is not None and self.misinformation:
-            raise InnerError("so_far", "so_far takes the place of misinformation. Give only one.")
+            raise RRSetsError(
+                "so_far takes the place of misinformation. Give only one.", at=("so_far",)
+            )
         if self.so_far is None and self.now is not None:
-            raise InnerError("now", "now is the time of a story under way. Give so_far too.")
+            raise RRSetsError("now is the time of a story under way. Give so_far too.", at=("now",))
         if self.so_far is None and not self.misinformation:
-            raise InnerError(
-                "misinformation",
+            raise RRSetsError(
                 "the key 'misinformation' is missing or empty. Add it, or so_far for a story "
                 "under way.",
+                at=("misinformation",),
             )
         return self
 
     @model_validator(mode="after")
     def _check_early(self) -> Self:
         """Run the model's own checks, so that a mistake shows before a large network is read."""
-        with _inside("misinformation"):
+        with under("misinformation"):
             _checked_names([*self.misinformation])
-        with _inside("positive"):
+        with under("positive"):
             _checked_names(self.cascades[:-1])
         for name in self.chances or {}:
-            with _inside("chances", name):
+            with under("chances", name):
                 check_known_cascade("chances", name, self.cascades)
         for name in self.past or {}:
-            with _inside("past", name):
+            with under("past", name):
                 check_has_past(name, self.cascades)
         if self.priority.order is not None:
             order, blocks = {"order": self.priority.order}, self.action == "block"
-            with _inside("priority"):
+            with under("priority"):
                 build_ranks(order, self.cascades, 0, UserIndex([]), 0, may_omit_new=blocks)
-        with _inside("strength"):
+        with under("strength"):
             check_strength_beside(self.action, self.strength)
-        with _inside("budget"):
+        with under("budget"):
             self.check_budget(self.budget)
         return self
-
-
-@contextmanager
-def _inside(*key: str) -> Iterator[None]:
-    try:
-        yield
-    except RRSetsError as error:
-        raise InnerError(key, error._message) from None
 
 
 def check_scenario(document: Document, voice: Voice = Voice.KEY) -> ScenarioSpec:
