@@ -14,6 +14,7 @@ import numpy as np
 from rrsets._engine import available_memory, format_size, share_memory
 from rrsets._io.scenario.build import Cache, Scenario, build_scenario
 from rrsets._model.arrays import Ints
+from rrsets._model.budget import checked_budget
 from rrsets._model.doubts import doubts_but_direction
 from rrsets._model.errors import RRSetsError
 from rrsets._model.instance import Instance
@@ -46,6 +47,8 @@ class Inputs:
         for cell in by_network(cell for cell in experiment.cells if cell.repeat == 1):
             with experiment.naming(cell):
                 scenario = build_scenario(cell.scenario, self._folder, cache)
+                if min(cell.budgets) < math.inf:  # It must pay for the users to keep.
+                    checked_budget(min(cell.budgets), scenario.problem._instance)
                 share_memory(scenario.problem._instance, max_memory)
             if _buys_nobody(cell, scenario.problem):
                 penniless.append(cell)

@@ -42,19 +42,22 @@ def checked_methods(methods: Mapping[str, Method] | None) -> dict[str, Method]:
 
 
 def choose(name: str, method: Method, problem: Problem, budget: float, random_seed: int) -> Choice:
-    """Run a method, and hold it to the rules that the others keep."""
+    """Run a method on what the kept users leave of the budget, and hold it to the rules."""
+    allowed, kept = checked_budget(budget, problem._instance), problem._instance.keep
+    left = round(budget - allowed.cost(kept), 12) if kept else budget
 
     def run() -> Any:
-        users = method(problem, budget, random_seed)
+        users = method(problem, left, random_seed)
         return list(users) if isinstance(users, Iterator) else users
 
     users, seconds = timed(run)
     index = problem.network._index
-    seeds = index.distinct_numbers(users, f"The seeds of the method {name!r}")
-    allowed = checked_budget(budget, problem._instance)
+    chosen = index.distinct_numbers(users, f"The seeds of the method {name!r}")
+    seeds = tuple(dict.fromkeys((*kept, *chosen)))
     if not allowed.allows(seeds):
         price = "" if allowed.costs is None else f" at a cost of {allowed.cost(seeds):,.15g}"
         count = "1 seed" if len(seeds) == 1 else f"{len(seeds):,} seeds"
+        count += ", with the kept users," if kept else ""
         remedy = "Keep the sum of problem.costs within it." if price else "Return fewer."
         raise RRSetsError(
             f"The method {name!r} chose {count}{price} for a budget of {budget:,.15g}. {remedy}"

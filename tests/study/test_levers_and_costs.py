@@ -158,6 +158,18 @@ def test_a_method_of_ones_own_may_not_overspend(star, out):
         run_experiment(path, out, methods={"mine": lambda *_: ["hub"]})
 
 
+@pytest.mark.parametrize(
+    ("keys", "budget", "left"), [("", 2, 1), ("costs: fees.csv", 32.5, 30)], ids=["seeds", "money"]
+)
+def test_a_method_of_ones_own_chooses_around_the_kept_users(star, out, keys, budget, left):
+    path = star(f"methods: []\nbudgets: {budget}", f"keep: [side]\n{keys}")
+    study = run_experiment(path, out, methods={"mine": lambda _, k, __: ["hub"] * (k == left)})
+    assert columns(study, "seeds", "cost", "saved") == [(["side", "hub"], budget, 6)]
+    path = star(f"methods: []\nbudgets: {budget - 1}", f"keep: [side]\n{keys}")
+    with pytest.raises(RRSetsError, match="2 seeds, with the kept users,"):
+        run_experiment(path, out / "short", methods={"mine": lambda *_: ["hub"]})
+
+
 def test_an_error_names_the_cell_that_caused_it(star, out):
     path = star("budgets: 3\nvary: {costs: [null, case/fees.csv]}")
     with pytest.raises(RRSetsError, match=r"cost of 30 .* in the cell costs=case/fees\.csv"):
