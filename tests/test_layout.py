@@ -20,7 +20,7 @@ LEVELS = [
 # A few public methods of the model hand over to a higher folder, which they import when called:
 # `Network.from_frame`, a probability fitted to a log, and a result's display in a notebook.
 HANDED_UP = {
-    ("rrsets._model.network", "rrsets._io.networks.frame_edges"),
+    ("rrsets._model.network", "rrsets._io.networks.edge_list"),
     ("rrsets._model.network", "rrsets._io.networks.log_rule"),
     ("rrsets._model.results", "rrsets._wording.notebook"),
 }

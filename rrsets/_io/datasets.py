@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rrsets._io.files import InputFile, open_input
-from rrsets._io.networks.formats import read_rows
+from rrsets._io.networks.read import read_rows
 from rrsets._io.options import NetworkOptions
 from rrsets._model.errors import RRSetsError, suggestion, whole_number
 from rrsets._model.network import Network

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from rrsets._io.files import InputFile
-from rrsets._io.logs.names import ANY_STORY, THREAD, named
+from rrsets._io.logs.columns import ANY_STORY, THREAD, named
 from rrsets._io.options import SEPARATOR_NAMES, TableOptions
 from rrsets._io.tables.cells import COMMENT_MARKS, OpenQuoteError, split_row
 from rrsets._io.tables.table import Table

@@ -192,7 +192,7 @@ class Network:
         >>> Network.from_frame(pyarrow.table({"from": [7, 8], "to": [8, 9]})).users
         (7, 8, 9)
         """
-        from rrsets._io.networks.frame_edges import rows_of_frame
+        from rrsets._io.networks.edge_list import rows_of_frame
 
         rule = as_rule(probability)
         rows = rows_of_frame(

@@ -9,8 +9,7 @@ import numpy as np
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.columns import NumberColumn
 from rrsets._model.errors import RRSetsError
-from rrsets._model.graph import Graph
-from rrsets._model.merging import merge_rows
+from rrsets._model.graph import Graph, merge_rows
 from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import (
     Activity,

@@ -6,16 +6,17 @@ Legends are part of the page, where they can wrap.
 
 import io
 import re
-from collections.abc import Iterator
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import cast
+from typing import Any, cast
 
+import matplotlib.style
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-
-from rrsets._report.style import own_style
 
 COLOURS = {
     "ink": "#1b2530",
@@ -61,6 +62,10 @@ _STYLE = {
 }
 _CHART_INCHES = (4.6, 3.0)
 
+# The settings and the warning filters belong to the whole process. Two threads that overlapped
+# would each put back the other's.
+_ONE_AT_A_TIME = threading.RLock()
+
 
 @contextmanager
 def drawing(
@@ -90,3 +95,13 @@ def as_svg(axes: Axes) -> Markup:
 
 def _with_fewer_digits(tag: re.Match[str]) -> str:
     return re.sub(r"(\.\d\d)\d+", r"\1", tag[0])
+
+
+@contextmanager
+def own_style(style: Mapping[str, Any]) -> Iterator[None]:
+    """Matplotlib's defaults with `style`, whatever the caller's settings are."""
+    styles: list[Any] = ["default", dict(style)]
+    with _ONE_AT_A_TIME, matplotlib.style.context(styles), warnings.catch_warnings():
+        # A browser has fonts of its own, and a study's table has the labels that a font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

@@ -74,7 +74,7 @@ def test_a_graph_file_reads_back(read, monkeypatch, writer, seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_typed_tables_and_frames_read_back(read, monkeypatch, seed):
     monkeypatch.setattr(files, "CHUNK_BYTES", 300)
-    monkeypatch.setattr("rrsets._io.tables.frames.ROWS_IN_A_BATCH", 7)
+    monkeypatch.setattr("rrsets._io.tables.records.ROWS_IN_A_BATCH", 7)
     monkeypatch.setattr("rrsets._io.tables.parquet.ROWS_IN_A_BATCH", 7)
     edges = random_edges(random.Random(seed))
     table = columns(edges)
@@ -93,7 +93,7 @@ def test_json_lines_read_by_arrow_equal_those_read_one_by_one(read, monkeypatch,
     content = json_lines(table | {"p": [generator.random() for _ in range(30)]})
     monkeypatch.setattr(files, "CHUNK_BYTES", 150)
     at_once = read(content, skip_incomplete=True)
-    monkeypatch.setattr("rrsets._io.tables.json_lines._at_once", lambda *_: None)
+    monkeypatch.setattr("rrsets._io.tables.json_rows._at_once", lambda *_: None)
     by_line = read(content, skip_incomplete=True)
     assert (at_once.users, edges_of(at_once)) == (by_line.users, edges_of(by_line))
 

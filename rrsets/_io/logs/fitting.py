@@ -8,7 +8,7 @@ from rrsets._io.logs.fit_log import fit_log
 from rrsets._io.logs.read import LogOptions
 from rrsets._io.logs.result import Fit
 from rrsets._io.networks.read import read_network
-from rrsets._io.tables.frames import is_frame
+from rrsets._io.tables.records import is_frame
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Remedy
 from rrsets._model.network import Network

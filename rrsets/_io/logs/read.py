@@ -17,11 +17,10 @@ from rrsets._io.logs.columns import NEEDED, candidates, is_header
 from rrsets._io.logs.roles import Roles
 from rrsets._io.logs.signs import are_first, doubts_about_ids, doubts_about_shape
 from rrsets._io.logs.times import is_time_of_day, read_times
-from rrsets._io.networks.incomplete import SKIP_THEM
+from rrsets._io.networks.ids import SKIP_THEM
 from rrsets._io.networks.numbering import IdNumbering
 from rrsets._io.options import IdOptions, check_switch, markers_of
-from rrsets._io.tables.frames import is_frame
-from rrsets._io.tables.records import ROWS_IN_A_BATCH
+from rrsets._io.tables.records import ROWS_IN_A_BATCH, is_frame
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Ints
 from rrsets._model.columns import Choice

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsets._io.logs import names
 from rrsets._io.logs.cells import (
     EMPTY,
     TEXT,
@@ -26,6 +25,7 @@ from rrsets._io.logs.cells import (
     references,
     without_floats,
 )
+from rrsets._io.logs.columns import RESHARED_POST, RESHARER, ROLES, SURE_STORY, THREAD, named
 from rrsets._model.columns import folded
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Message, Remedy, field, quoted
@@ -51,7 +51,7 @@ class Roles:
             role: [place for place in places if filled(cells[place]).any()] or places[:1]
             for role, places in candidates.items()
         }
-        self.places = {role: found[0] for role in names.ROLES if (found := self._candidates[role])}
+        self.places = {role: found[0] for role in ROLES if (found := self._candidates[role])}
         self._choose_story()
         self._check_no_twin("story")
         self._add_originals()
@@ -66,7 +66,7 @@ class Roles:
             self._trace_parents(key)
 
     def _is_named(self, place: int, patterns: Sequence[str]) -> bool:
-        return bool(names.named([self._cells.table.names[place]], patterns))
+        return bool(named([self._cells.table.names[place]], patterns))
 
     def _check_no_twin(self, role: str) -> None:
         """Columns such as author_id and author.id may both be there, if they agree."""
@@ -87,7 +87,7 @@ class Roles:
 
     def _choose_story(self) -> None:
         cells, (first, *others) = self._cells, self._candidates["story"]
-        if not others or self._is_named(first, names.SURE_STORY):
+        if not others or self._is_named(first, SURE_STORY):
             return
         shares = joined(cells[first], cells[self.places["user"]], cells[self.places["time"]])
 
@@ -95,7 +95,7 @@ class Roles:
             return n_distinct(cells[first].filter(rows)) > 0.98 * n_distinct(shares.filter(rows))
 
         # A retweet has a conversation id of its own, and names the original in another column.
-        for other in (place for place in others if self._is_named(place, names.RESHARED_POST)):
+        for other in (place for place in others if self._is_named(place, RESHARED_POST)):
             originals = references(cells[other], cells[first])
             rows = filled(originals) & filled(cells[first])
             groups = n_distinct(originals.filter(rows)) < n_distinct(cells[first].filter(rows))
@@ -119,7 +119,7 @@ class Roles:
     def _add_originals(self) -> None:
         """If the story is the post that a row reshares, then an original is its own story."""
         cells, story = self._cells, self.places["story"]
-        threads = [at for at in self._candidates["story"] if self._is_named(at, names.THREAD)]
+        threads = [at for at in self._candidates["story"] if self._is_named(at, THREAD)]
         keys = [at for at in (*threads, *self._candidates["post"]) if at != story]
         keys = [at for at in keys if filled(cells[at]).all()]
 
@@ -128,7 +128,7 @@ class Roles:
             is_named = among(cells[key], stories)
             return bool((is_named & ~filled(stories)).sum() > is_named.sum() / 2)
 
-        fallback = keys if self._is_named(story, names.RESHARED_POST) else []
+        fallback = keys if self._is_named(story, RESHARED_POST) else []
         if (key := next(filter(has_originals, keys), next(iter(fallback), None))) is None:
             return
         self._without_floats(story, key)
@@ -173,10 +173,8 @@ class Roles:
     def _add_authors(self) -> None:
         """Nobody reshared an original post, so in its row the user is the author."""
         cells, user = self._cells, self.places["user"]
-        others = [
-            at for at in self._candidates["alias"] if not self._is_named(at, [names.RESHARER])
-        ]
-        if self._is_named(user, [names.RESHARER]) and not filled(cells[user]).all():
+        others = [at for at in self._candidates["alias"] if not self._is_named(at, [RESHARER])]
+        if self._is_named(user, [RESHARER]) and not filled(cells[user]).all():
             n_shared = {at: among(cells[at], cells[user]).sum() for at in others}
             if any(n_shared.values()):
                 author = max(others, key=n_shared.__getitem__)

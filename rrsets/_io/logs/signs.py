@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from rrsets._fit.shares import NOBODY, Rows
 from rrsets._io.logs.cells import Cells
-from rrsets._io.networks.evidence import Evidence
-from rrsets._io.networks.ids import check_ids, first_alike
+from rrsets._io.networks.ids import Evidence, check_ids, first_alike
 from rrsets._io.networks.signs import lists_among, placeholders
 from rrsets._io.options import IdOptions, NetworkOptions
 from rrsets._io.tables.table import Table

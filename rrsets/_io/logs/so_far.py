@@ -15,7 +15,7 @@ from rrsets._fit.shares import NOBODY, Rows, Shares, tidy
 from rrsets._fit.stories import Forecaster
 from rrsets._io.logs.habits import Habits
 from rrsets._io.logs.read import Log, LogOptions, read_log
-from rrsets._io.tables.frames import is_frame
+from rrsets._io.tables.records import is_frame
 from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph

@@ -1,6 +1,7 @@
 """Reads a table with an edge in each row: an edge list, a CSV file, a sheet or a frame."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,18 +10,18 @@ import pyarrow.compute as pc
 from rrsets._io.networks import preamble
 from rrsets._io.networks.directions import undirected_rows
 from rrsets._io.networks.edge_columns import EdgeColumns, attribute_pattern, choose_columns
-from rrsets._io.networks.evidence import Evidence
-from rrsets._io.networks.incomplete import SKIP_THEM, IncompleteRows
+from rrsets._io.networks.ids import SKIP_THEM, Evidence, IncompleteRows
 from rrsets._io.networks.numbering import IdNumbering
 from rrsets._io.networks.shapes import with_adjacency_remedy
 from rrsets._io.networks.signs import doubts_about
-from rrsets._io.options import WHITESPACE, NetworkOptions
+from rrsets._io.options import WHITESPACE, NetworkOptions, markers_of
 from rrsets._io.output import ESCAPE_COLUMN
 from rrsets._io.tables.batches import Batch, flags
 from rrsets._io.tables.cells import is_number
+from rrsets._io.tables.records import Frame
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags
-from rrsets._model.columns import NumberColumn
+from rrsets._model.columns import NumberColumn, chosen_column
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Message, Remedy, quoted
 from rrsets._model.probability import Activity, Rule
@@ -205,3 +206,22 @@ def _doubts_about_first_row(ids: pa.Array, rows: EdgeRows) -> list[str]:
             Remedy("If it is a header, add {header}.", header=True),
         )
     ]
+
+
+def rows_of_frame(frame: Any, rule: Rule | None, *, missing: Any, **others: Any) -> EdgeRows:
+    """`missing` and the `others` are the fields of `NetworkOptions`."""
+    options = NetworkOptions(missing=markers_of(missing), **others)
+    content = Frame(frame)
+    options = replace(
+        options,
+        source=content.as_choice(options.source),
+        target=content.as_choice(options.target),
+        weight=content.as_choice(options.weight),
+    )
+    rows = read_edge_list(Table(content, lambda _: True, options), rule, options)
+    ends = [chosen_column(content.names, rows.origin.columns[end]) for end in ("source", "target")]
+    if not all(map(content.holds_numbers, ends)):
+        return rows
+    ids = list(map(str, rows.ids))
+    are_whole = all(user.lstrip("-").isdigit() for user in ids)
+    return replace(rows, ids=list(map(int, ids))) if are_whole else rows

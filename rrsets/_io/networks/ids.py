@@ -1,14 +1,26 @@
-"""Looks for ids that a spreadsheet or a slip of the hand has spoiled."""
+"""The ids that a reader found, and those among them that are missing or that were spoiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.batches import flags
+from rrsets._io.tables.table import Table
+from rrsets._model.arrays import Flags, Ints
+from rrsets._model.columns import ROWS_JUDGED
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Message, Remedy, quoted
+
+AS_ADJACENCY = Remedy(
+    "If each line holds a user and then its neighbours, add {adjacency}.", adjacency=True
+)
+
+SKIP_THEM = Remedy("To leave such rows out, add {skip_incomplete}.", skip_incomplete=True)
 
 # Excel shows a number in this form from twelve digits on, and saves what it shows.
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)$"
@@ -21,6 +33,84 @@ _ODD_IDS = {
     r"\n": ("spans lines", "If it has swallowed a row, remove the stray double quote."),
     r"^\d\.\d{18}e\+\d\d$": ("is read as text", "Have NumPy write ids with fmt='%d'."),
 }
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    ids: pa.Array
+    sources: Ints
+    targets: Ints
+    locate: Callable[[int], str]
+    options: NetworkOptions
+    table: Table | None = None  # With an edge in each row, if the file is one...
+    ends: tuple[int, int] = (0, 1)  # ...and the columns of the source and the target in it.
+    locate_node: Callable[[int], str] | None = None  # If the file lists its users.
+
+    @property
+    def lists_its_users(self) -> bool:
+        return self.locate_node is not None
+
+    @cached_property
+    def ids_are_digits(self) -> bool:
+        return bool(pc.all(pc.ascii_is_decimal(self.ids)).as_py())
+
+    def locate_user(self, user: int) -> str:
+        if self.locate_node:
+            return self.locate_node(user)
+        return self.locate(int(((self.sources == user) | (self.targets == user)).argmax()))
+
+    def top(self, ends: Ints) -> list[str]:
+        """The ids at one end of the first rows."""
+        ids: list[str] = self.ids.take(ends[:ROWS_JUDGED]).to_pylist()
+        return ids
+
+    def known(self, cells: Sequence[str]) -> set[str]:
+        """Those of `cells` that are ids."""
+        if not cells:
+            return set()
+        return set(self.ids.filter(pc.is_in(self.ids, pa.array(cells, self.ids.type))).to_pylist())
+
+
+class IncompleteRows:
+    def __init__(self, options: NetworkOptions, at: Callable[[int], str]) -> None:
+        """`at` names a line in a message."""
+        self.markers = frozenset(["", *(options.missing or ())])
+        self.skips = options.skip_incomplete
+        self.count = 0
+        self._at = at
+        self._first_line = 0
+
+    @property
+    def is_asked_for(self) -> bool:
+        return self.skips or len(self.markers) > 1
+
+    def lacking(self, ids: pa.StringArray) -> Flags:
+        return flags(pc.is_in(ids, pa.array(self.markers, ids.type)))
+
+    def complete(self, sources: pa.StringArray, targets: pa.StringArray, lines: Ints) -> Flags:
+        """Which rows have both ends. The others are noted."""
+        is_lacking = self.lacking(sources) | self.lacking(targets)
+        for row in np.flatnonzero(is_lacking)[:1].tolist():
+            ends = sources[row].as_py(), targets[row].as_py()
+            self.note(int(lines[row]), *ends, count=int(is_lacking.sum()))
+        return ~is_lacking
+
+    def note(self, line: int, source: str, target: str, count: int = 1) -> None:
+        if not self.skips:
+            role, end = ("source", source) if source in self.markers else ("target", target)
+            raise RRSetsError(
+                f"{self._at(line)}: the {role} is missing{f' ({quoted(end)})' * bool(end)}. Fill "
+                "it in, or delete the row.",
+                SKIP_THEM,
+            )
+        self._first_line = min(self._first_line, line) if self.count else line
+        self.count += count
+
+    def warnings(self) -> list[str]:
+        if not self.count:
+            return []
+        rows = "1 row is" if self.count == 1 else f"{self.count:,} rows, from this one on, are"
+        return [f"{self._at(self._first_line)}: {rows} left out for lack of a source or a target."]
 
 
 def check_ids(

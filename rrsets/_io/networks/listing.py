@@ -8,8 +8,7 @@ from itertools import compress
 import numpy as np
 import pyarrow as pa
 
-from rrsets._io.networks.evidence import Evidence
-from rrsets._io.networks.incomplete import SKIP_THEM, IncompleteRows
+from rrsets._io.networks.ids import SKIP_THEM, Evidence, IncompleteRows
 from rrsets._io.networks.signs import doubts_about
 from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.numbers import NumberReader

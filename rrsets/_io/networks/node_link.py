@@ -5,7 +5,7 @@ from typing import Any
 
 from rrsets._io.networks.listing import Listing
 from rrsets._io.options import NetworkOptions
-from rrsets._io.tables.json_lines import parse_json
+from rrsets._io.tables.json_rows import parse_json
 from rrsets._io.tables.records import text_of
 from rrsets._io.text import Text, composed
 from rrsets._model.errors import RRSetsError

@@ -16,7 +16,7 @@ from math import gcd
 
 import numpy as np
 
-from rrsets._io.networks.evidence import AS_ADJACENCY, Evidence
+from rrsets._io.networks.ids import AS_ADJACENCY, Evidence
 from rrsets._io.options import NetworkOptions
 from rrsets._io.tables.cells import COMMENT_MARKS, is_number
 from rrsets._io.tables.layout import counts_rows

@@ -16,8 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._io.networks import shapes
-from rrsets._io.networks.evidence import AS_ADJACENCY, Evidence
-from rrsets._io.networks.ids import check_ids
+from rrsets._io.networks.ids import AS_ADJACENCY, Evidence, check_ids
 from rrsets._io.tables.batches import flags
 from rrsets._io.tables.cells import COMMENT_MARKS
 from rrsets._model.messages import Message, Remedy, quoted

@@ -16,13 +16,11 @@ from rrsets._io.options import SEPARATOR_NAMES, TableOptions
 from rrsets._io.output import ESCAPE_COLUMN, unescaped
 from rrsets._io.tables.batches import Batch, Splitter, flags
 from rrsets._io.tables.cells import PADDING, is_comment
-from rrsets._io.tables.frames import Frame
-from rrsets._io.tables.json_items import JsonItems, Pages
-from rrsets._io.tables.json_lines import JsonLines, first_object
+from rrsets._io.tables.json_rows import JsonItems, JsonLines, Pages, first_object
 from rrsets._io.tables.layout import SAMPLE_LINES, HeaderTest, Line, detect_layout
 from rrsets._io.tables.numbers import NumberReader
 from rrsets._io.tables.parquet import Parquet, ParquetParts
-from rrsets._io.tables.records import Records
+from rrsets._io.tables.records import Frame, Records
 from rrsets._io.tables.workbook import Sheet
 from rrsets._io.text import Block, Text
 from rrsets._model.arrays import Flags, Ints

@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from rrsets._io.output import printable, whole_file
-from rrsets._report.style import own_style
+from rrsets._report.drawing import own_style
 from rrsets._study.figures.charts import FLOOR, NO_CAMPAIGN, Chart, Panel
 from rrsets._study.slices import as_numbers
 

@@ -1,9 +1,14 @@
-"""Reads JSON Lines, in which each line is an object and each key is a column."""
+"""Reads JSON in which each row is an object and each key is a column.
+
+The rows are one to a line, as in JSON Lines, or in lists: one array, or the pages of an API.
+"""
 
 import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +18,7 @@ import pyarrow.json
 
 from rrsets._io import limits
 from rrsets._io.tables.batches import flags
+from rrsets._io.tables.layout import HeaderTest
 from rrsets._io.tables.records import Records, TypedBatch, columns_of, flattened, text_of
 from rrsets._io.text import Block, Text
 from rrsets._model.arrays import Ints
@@ -23,6 +29,9 @@ from rrsets._model.reading import Origin
 DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None)
 _OBJECT_ON_A_LINE = re.compile(r'\s*(\{[ \t]*"[^"\r\n]*"[ \t]*:[^\r\n]*\})[ \t]*(?:[\r\n]|\Z)')
 _MOST_BRACKETS = 1_000  # Deeper nesting in one line could overflow the stack of Arrow's reader.
+
+_ITEMS_IN_A_BATCH = 2**12
+_NOT_SPACE = re.compile(r"\S")
 
 
 def parse_json(text: str, name: str, first_line: int = 1) -> Any:
@@ -171,3 +180,73 @@ def _nesting_error(where: str) -> RRSetsError:
     return RRSetsError(
         f"{where}: the JSON is nested too deeply. Export only the keys that you need."
     )
+
+
+class Pages:
+    """Tells a page from a row: the wanted columns are not its own, but those of a list in it."""
+
+    def __init__(self, name: str, is_header: HeaderTest) -> None:
+        self._name = name
+        self._is_header = lru_cache(maxsize=256)(is_header)
+
+    def is_row(self, value: object) -> bool:
+        if not isinstance(value, dict):
+            return False
+        return self._is_header(tuple(name for name, _ in fields(value, self._name)))
+
+    def rows(self, page: object) -> list[Any] | None:
+        """None if it is no page. A key beside the list, such as a story's id, is in each row."""
+        if not isinstance(page, dict) or self.is_row(page):
+            return None
+        own = {key: value for key, value in page.items() if not isinstance(value, list | dict)}
+        for items in page.values():
+            first = next(iter(items), None) if isinstance(items, list) else None
+            if isinstance(first, dict) and self.is_row(own | first):
+                return [own | item if isinstance(item, dict) else item for item in items]
+        return None
+
+
+class JsonItems(JsonLines):
+    """Messages count its rows from 1, since one line may hold them all."""
+
+    unit = "item"
+
+    def __init__(self, text: Text, pages: Pages) -> None:
+        self._pages = pages
+        super().__init__(text)
+
+    def origin(self) -> Origin:
+        return self._text.origin("JSON")
+
+    def _parsed(self) -> Iterator[tuple[dict[str, pa.Array], Ints]]:
+        return iter(self._kept)
+
+    @cached_property
+    def _kept(self) -> list[tuple[dict[str, pa.Array], Ints]]:
+        """Parsing is slow, so it is done once."""
+        kept: list[tuple[dict[str, pa.Array], Ints]] = []
+        rows, first = self._rows(), 1
+        while records := list(islice(rows, _ITEMS_IN_A_BATCH)):
+            numbers = first + np.arange(len(records))
+            kept.append((self._columns(records, numbers), numbers))
+            first += len(records)
+        return kept
+
+    def _rows(self) -> Iterator[object]:
+        has_pages = False
+        for value in self._values():
+            rows = self._pages.rows(value)
+            has_pages |= rows is not None
+            if rows is not None:
+                yield from rows
+            elif not has_pages or self._pages.is_row(value):  # Else it is a page without results.
+                yield value
+
+    def _values(self) -> Iterator[object]:
+        """The values that follow each other in the file, and in place of an array its items."""
+        text = b"".join(block.data for block in self._text.blocks(long_lines=True)).decode()
+        end = 0
+        while start := _NOT_SPACE.search(text, end):
+            with explaining_json(self.name):
+                value, end = DECODER.raw_decode(text, start.start())
+            yield from value if isinstance(value, list) else [value]
