@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._fit.em import Fitted
-from rrsets._fit.shares import NOBODY, Shares, pair_keys
+from rrsets._fit.shares import NOBODY, Shares
 from rrsets._jit import kernel
 from rrsets._model.arrays import Flags, Floats, Ints
+from rrsets._model.graph import pair_keys
 
 # The kinds of post. A later post is one that names no parent, and came along no edge.
 KINDS = FIRST, RESHARE, LATER, OUTSIDE = range(4)

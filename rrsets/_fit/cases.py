@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._fit.shares import NOBODY, Shares, pair_keys
+from rrsets._fit.shares import NOBODY, Shares
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints
-from rrsets._model.graph import Graph, merge_rows
+from rrsets._model.graph import Graph, merge_rows, pair_keys
 
 # About this many edges are walked in one call, which lets Ctrl-C in and bounds the buffers.
 _EDGES_IN_A_CALL = 2**20

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._model.arrays import Flags, Floats, Ints
+from rrsets._model.graph import pair_keys
 
 NOBODY = -1
 _EARLIER_SHARE = 0.8
@@ -151,11 +152,6 @@ def tidy(rows: Rows) -> tuple[Shares, Oddities, Floats]:
         relative_times=is_relative,
     )
     return shares, oddities, waits[is_wait_known & (waits >= 0)]
-
-
-def pair_keys(major: Ints, minor: Ints) -> Ints:
-    """One number for each pair, which sorts as the pair does."""
-    return major.astype(np.int64) << 32 | minor
 
 
 def _first_rows(rows: Rows) -> tuple[Rows, Ints]:

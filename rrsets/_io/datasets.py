@@ -10,6 +10,7 @@ from rrsets._io.files import InputFile, open_input
 from rrsets._io.networks.read import read_rows
 from rrsets._io.options import NetworkOptions
 from rrsets._model.errors import RRSetsError, suggestion, whole_number
+from rrsets._model.graph import pair_keys
 from rrsets._model.network import Network
 from rrsets._model.probability import (
     Activity,
@@ -139,7 +140,7 @@ def _checked_rows(file: InputFile, raw: RawFile) -> EdgeRows:
     if rows.origin.sha256 == raw.sha256:
         return rows
     # The same rows packed by another program have another checksum.
-    n_pairs = len(np.unique(rows.sources.astype(np.int64) * len(rows.ids) + rows.targets))
+    n_pairs = len(np.unique(pair_keys(rows.sources, rows.targets)))
     if (len(rows.sources), len(rows.ids), n_pairs) != (raw.n_rows, raw.n_users, raw.n_pairs):
         raise RRSetsError(
             f"{file.name} is not the published {raw.name}: it has {len(rows.sources):,} rows, "

@@ -100,6 +100,9 @@ class Text:
         for block in self.blocks():
             yield from enumerate(block.data.decode().split("\n")[:-1], block.first_line)
 
+    def whole(self) -> str:
+        return b"".join(block.data for block in self.blocks(long_lines=True)).decode()
+
     def origin(self, format_name: str, separator: str | None = None) -> Origin:
         file = self.file
         return Origin(

@@ -28,7 +28,7 @@ from rrsets._model.columns import PROBABILITY_NAMES, folded
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Message, Remedy
 from rrsets._model.numerals import counted
-from rrsets._model.priorities import PriorityTable
+from rrsets._model.priorities import PriorityTable, check_no_ties
 from rrsets._model.quantities import CHANCE, COST, VALUE, Quantity
 from rrsets._model.users import UserIndex
 
@@ -129,13 +129,7 @@ def read_priorities(
         raise RRSetsError(f"{table.name} has no rows. Add one for each user.")
     check_known(table, users, index)
     check_once_each(table, users)
-    ascending = np.sort(scores, axis=1)
-    for row, rank in np.argwhere(ascending[:, 1:] == ascending[:, :-1])[:1]:
-        first, second = np.flatnonzero(scores[row] == ascending[row, rank])[:2]
-        raise RRSetsError(
-            f"{table.locate(int(row))}: user {users[row]!r} ties {cascades[first]!r} with "
-            f"{cascades[second]!r}. Give each cascade a different number."
-        )
+    check_no_ties(scores, users, cascades, table.locate)
     warnings += table.warnings()
     if unused := [table.label(other) for other in other_columns(table, place, *places)]:
         warnings.append(f"{table.name}: no cascade is named {unused[0]!r}, so it is not used.")

@@ -125,7 +125,7 @@ def merge_rows(
     An undirected row also gives the opposite pair, unless that has an undirected row of its own.
     """
     kept = sources != targets
-    edges = _Keyed(_keys(sources, targets), numbers)
+    edges = _Keyed(pair_keys(sources, targets), numbers)
     mutual = None
     if not isinstance(undirected, bool):
         mutual = _merged(edges.sorted(kept & undirected), combine)
@@ -141,10 +141,11 @@ def merge_rows(
     return Pairs(starts.astype(np.int64), edges.keys.astype(np.int32), edges.numbers, n_repeats)
 
 
-def _keys(sources: Ints, targets: Ints) -> Ints:
-    keys = sources.astype(np.int64)
+def pair_keys(major: Ints, minor: Ints) -> Ints:
+    """One number for each pair, which sorts as the pair does."""
+    keys = major.astype(np.int64)
     keys <<= 32
-    keys |= targets
+    keys |= minor
     return keys
 
 
@@ -164,6 +165,8 @@ def _merged(edges: _Keyed, combine: Combine) -> _Keyed:
 
 
 def _missing_opposites(edges: _Keyed) -> _Keyed:
-    flipped = _Keyed(_keys(edges.keys.astype(np.int32), edges.keys >> 32), edges.numbers).sorted()
+    flipped = _Keyed(
+        pair_keys(edges.keys.astype(np.int32), edges.keys >> 32), edges.numbers
+    ).sorted()
     places = np.searchsorted(edges.keys, flipped.keys)
     return flipped.take(edges.keys.take(places, mode="clip") != flipped.keys)

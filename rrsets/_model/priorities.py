@@ -4,7 +4,7 @@ Every form becomes `ranks`, an array with a column for each cascade in which the
 wins. It has a row for each user, or a single row when all users agree.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
@@ -177,10 +177,16 @@ def _check_strict_order(scores: Floats, users: Sequence[Any], cascades: Sequence
         raise RRSetsError(
             f"priority: user {users[row]!r} has no number for {cascades[column]!r}. Give one."
         )
+    check_no_ties(scores, users, cascades, lambda _: "priority")
+
+
+def check_no_ties(
+    scores: Floats, users: Sequence[Any], cascades: Sequence[str], locate: Callable[[int], str]
+) -> None:
     ascending = np.sort(scores, axis=1)
     for row, place in np.argwhere(ascending[:, 1:] == ascending[:, :-1])[:1]:
         first, second = np.flatnonzero(scores[row] == ascending[row, place])[:2]
         raise RRSetsError(
-            f"priority: user {users[row]!r} ties {cascades[first]!r} with {cascades[second]!r}. "
-            "Give each cascade a different number."
+            f"{locate(int(row))}: user {users[row]!r} ties {cascades[first]!r} with "
+            f"{cascades[second]!r}. Give each cascade a different number."
         )

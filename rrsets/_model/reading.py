@@ -19,6 +19,11 @@ class Origin:
     columns: dict[str, str] = field(default_factory=dict)  # role: column
     unused_columns: tuple[str, ...] = ()
 
+    def describe_columns(self) -> str:
+        used = ", ".join(f"{role} = {name}" for role, name in self.columns.items())
+        unused = f"not used: {', '.join(self.unused_columns)}" if self.unused_columns else ""
+        return "; ".join(filter(None, [used, unused]))
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -60,9 +65,6 @@ class Reading:
         origin = self.origin
         separator = origin.separator and f"separated by {origin.separator}"
         form = [origin.format, separator, origin.encoding, origin.compression]
-        columns = ", ".join(f"{role} = {name}" for role, name in origin.columns.items())
-        if origin.unused_columns:
-            columns += f"{'; ' if columns else ''}not used: {', '.join(origin.unused_columns)}"
         flipped = ", reversed" if self.reversed else ""
         rule = f"{self.probability}, mean {self.mean_probability:.4g} ({self.probability_basis})"
         rows = (
@@ -72,7 +74,7 @@ class Reading:
         lines = [
             ("Source", origin.source),
             ("Format", ", ".join(filter(None, form))),
-            ("Columns", columns),
+            ("Columns", origin.describe_columns()),
             ("Direction", f"{self.direction} ({self.direction_basis}){flipped}"),
             ("Rows", rows),
             ("Users", f"{self.users:,}"),

@@ -160,9 +160,6 @@ def delays(fit: Fit) -> list[Figure]:
 
 def log_facts(fit: Fit) -> list[tuple[str, str]]:
     origin, counts, odd = fit._origin, fit.counts, fit._learned.oddities
-    columns = ", ".join(f"{role} = {name}" for role, name in origin.columns.items())
-    if origin.unused_columns:
-        columns += f"; not used: {', '.join(origin.unused_columns)}"
     order = "by when they began"
     if odd.relative_times:
         order = "by their ids, since times count from each story's start"
@@ -180,7 +177,7 @@ def log_facts(fit: Fit) -> list[tuple[str, str]]:
     mean = short(fit.network._reading.mean_probability)
     facts = [
         ("Source", origin.source),
-        ("Columns", columns),
+        ("Columns", origin.describe_columns()),
         ("Rows", f"{counts['rows']:,} read, {counts['repeated_rows']:,} merged as repeats"),
         ("Stories", f"{fit.stories:,}, ordered {order}"),
         ("Users", f"{fit.users:,}{outside}"),

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsets._io.tables.batches import flags
+from rrsets._io.tables.batches import flags, matching
 from rrsets._io.tables.cells import is_number
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags, Ints
@@ -99,7 +99,7 @@ def without_floats(cells: pa.Array, ids: pa.Array) -> tuple[pa.Array, list[str]]
     >>> without_floats(pa.array(["7.0", "1350000000000000000.0"], TEXT), ids)[0].to_pylist()
     ['7', '1350000000000000001']
     """
-    has_points = _matching(cells, r"[.,]\d|e\+").any() and not _matching(ids, "[.,]0$").any()
+    has_points = matching(cells, r"[.,]\d|e\+").any() and not matching(ids, "[.,]0$").any()
     if has_points:
         cells = pc.replace_substring_regex(cells, _WHOLE_FLOAT, r"\1")
         texts = _distinct_matches(cells, _LONG_FLOAT)
@@ -139,10 +139,10 @@ def listed(cells: pa.Array, *, are_tags: bool) -> pa.ListArray | None:
     """
     coded = cells.dictionary_encode()
     texts = coded.dictionary
-    are_bare = bool((_matching(texts, _BARE_LIST) | ~filled(texts)).all())
+    are_bare = bool((matching(texts, _BARE_LIST) | ~filled(texts)).all())
     between_tags = r"\s*[,;|]\s*|\s+#"
     any_list = f"{_LIST}|{_OBJECTS}" + f"|{between_tags}" * are_tags
-    if not (are_bare or _matching(texts, any_list).any()):
+    if not (are_bare or matching(texts, any_list).any()):
         return None
 
     def items(text: str) -> list[str]:
@@ -157,9 +157,5 @@ def listed(cells: pa.Array, *, are_tags: bool) -> pa.ListArray | None:
     return pa.array(map(items, texts.to_pylist()), pa.list_(TEXT)).take(coded.indices)
 
 
-def _matching(cells: pa.Array, pattern: str) -> Flags:
-    return flags(pc.match_substring_regex(cells, pattern))
-
-
 def _distinct_matches(cells: pa.Array, pattern: str) -> list[str]:
-    return list(pc.unique(cells.filter(_matching(cells, pattern))).to_pylist())
+    return list(pc.unique(cells.filter(matching(cells, pattern))).to_pylist())

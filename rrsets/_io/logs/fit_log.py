@@ -169,20 +169,16 @@ def warnings_about(counts: dict[str, int], outsider: str | None, *, is_coarse: b
             f"{counted(counts['outside_rows'], 'row')}. They count in the stories' sizes, but have "
             "no edges."
         ),
-        "absent_parents": (
-            Message(
-                f"The log has {counted(counts['absent_parents'], 'parent')} who never shared the "
-                "story. Each is taken to have shared it just before the first reshare that names "
-                "them. That is right if the log leaves out the original posts.",
-                Remedy("If the parents are ids of posts, add a column with each row's own id."),
-            )
+        "absent_parents": Message(
+            f"The log has {counted(counts['absent_parents'], 'parent')} who never shared the "
+            "story. Each is taken to have shared it just before the first reshare that names "
+            "them. That is right if the log leaves out the original posts.",
+            Remedy("If the parents are ids of posts, add a column with each row's own id."),
         ),
-        "later_parents": (
-            Message(
-                f"In {counted(counts['later_parents'], 'row')}, the parent shared later than the "
-                "user. The parent is believed.",
-                Remedy("Check that all times are in one time zone."),
-            )
+        "later_parents": Message(
+            f"In {counted(counts['later_parents'], 'row')}, the parent shared later than the "
+            "user. The parent is believed.",
+            Remedy("Check that all times are in one time zone."),
         ),
         "own_parents": (
             f"In {counted(counts['own_parents'], 'row')}, the user is their own parent. That is "

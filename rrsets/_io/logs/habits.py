@@ -7,10 +7,12 @@ import numpy as np
 
 from rrsets._fit.audiences import Audiences
 from rrsets._fit.learning import Learned
-from rrsets._fit.shares import NOBODY, pair_keys
+from rrsets._fit.shares import NOBODY
 from rrsets._fit.stories import Forecaster
 from rrsets._io.logs.read import Log, LogOptions
 from rrsets._model.arrays import Ints
+from rrsets._model.graph import pair_keys
+from rrsets._model.messages import Voice, worded
 
 _OF_AUDIENCES, _OF_FORECASTER = Audiences._fields[:4], Forecaster._fields[1:]
 _OPTIONS = ("day_first", "missing", "skip_incomplete", "allow_rounded_ids")
@@ -27,7 +29,7 @@ class Habits(NamedTuple):
     placeholder: float | None
     has_parents: bool
     step: float
-    doubt: str | None  # Why not to rely on the forecasts.
+    doubt: str | None  # Why not to rely on the forecasts. It reaches pages, so it has no advice.
     authors: list[str]  # The ids of those whose audiences are listed.
     arrays: dict[str, Any]
 
@@ -63,7 +65,7 @@ def stored(
         placeholder=learned.oddities.placeholder,
         has_parents=bool((log.rows.parents != NOBODY).any()),
         step=step or float(audiences.waits.mean()) or 1.0,
-        doubt=None if verdict.forecasts_trusted else verdict.forecast_reason,
+        doubt=None if verdict.forecasts_trusted else worded(verdict.forecast_reason, Voice.PAGE),
         authors=[str(ids[user]) for user in (audiences.keys & 0xFFFFFFFF).tolist()],
         arrays={name: array.tolist() for name, array in arrays.items()},
     )._asdict()

@@ -15,7 +15,7 @@ from rrsets._io.files import open_input
 from rrsets._io.logs.cells import NO_REFERENCE, TEXT, Cells, among, filled, or_else
 from rrsets._io.logs.columns import NEEDED, candidates, is_header
 from rrsets._io.logs.roles import Roles
-from rrsets._io.logs.signs import are_first, doubts_about_ids, doubts_about_shape
+from rrsets._io.logs.signs import are_first, doubt_about_shape, doubts_about_ids
 from rrsets._io.logs.times import is_time_of_day, read_times
 from rrsets._io.networks.ids import SKIP_THEM
 from rrsets._io.networks.numbering import IdNumbering
@@ -101,8 +101,8 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
     cells.columns.clear()
     ids, rows = _without_markers(cells, ids, Rows(stories, users, times.values, parents), warnings)
     warnings += doubts_about_ids(cells, rows, story_ids, ids, options)
-    if options.like is None:
-        warnings += doubts_about_shape(table, places, rows, ids)
+    if options.like is None and (doubt := doubt_about_shape(table, places, rows, ids)):
+        warnings.append(doubt)
     unused = [name for at, name in enumerate(table.names) if name and at not in places.values()]
     origin = replace(
         table.origin("table"),

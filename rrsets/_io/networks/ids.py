@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsets._io.options import NetworkOptions
-from rrsets._io.tables.batches import flags
+from rrsets._io.tables.batches import flags, matching
 from rrsets._io.tables.table import Table
 from rrsets._model.arrays import Flags, Ints
 from rrsets._model.columns import ROWS_JUDGED
@@ -113,12 +113,11 @@ class IncompleteRows:
         return [f"{self._at(self._first_line)}: {rows} left out for lack of a source or a target."]
 
 
-def check_ids(
-    ids: pa.Array, locate_user: Callable[[int], str], *, allow_rounded: bool
-) -> list[str]:
+def check_ids(read: Evidence) -> list[str]:
     """Refuse ids that have merged users, and warn of those that were probably not meant so."""
-    all_digits = pc.all(pc.ascii_is_decimal(ids)).as_py()
-    if not (all_digits or allow_rounded) and (user := _first_matching(ids, _ROUNDED)) is not None:
+    ids, locate_user = read.ids, read.locate_user
+    may_be_rounded = not (read.ids_are_digits or read.options.allow_rounded_ids)
+    if may_be_rounded and (user := _first_matching(ids, _ROUNDED)) is not None:
         raise RRSetsError(
             f"{locate_user(user)}: the id {quoted(ids[user].as_py())} is a long number that a "
             "spreadsheet has rounded, which merges different users.",
@@ -138,40 +137,37 @@ def check_ids(
                 Remedy("Export the data again with ids as text."),
             )
         )
-    if all_digits:
+    if read.ids_are_digits:
         return doubts
     has_odd_ids = _first_matching(ids, "|".join(_ODD_IDS)) is not None  # One pass, not four.
     for pattern, (doubt, advice) in _ODD_IDS.items() if has_odd_ids else ():
         if (user := _first_matching(ids, pattern)) is not None:
             cause = f"{locate_user(user)}: the id {quoted(ids[user].as_py())} {doubt}."
             doubts.append(Message(cause, Remedy(advice)))
-    if alike := first_alike(ids):
-        first, second = (ids[user].as_py() for user in alike)
-        doubts.append(
-            Message(
-                f"{locate_user(alike[1])}: {quoted(second)} and {quoted(first)} are read as two "
-                "users.",
-                Remedy("If they are one, spell them alike."),
-            )
-        )
-    return doubts
+    return doubts + spelled_alike(read)
 
 
 def _first_matching(ids: pa.Array, pattern: str) -> int | None:
-    matches = flags(pc.match_substring_regex(ids, pattern))
+    matches = matching(ids, pattern)
     return int(matches.argmax()) if matches.any() else None
 
 
-def first_alike(ids: pa.Array) -> tuple[int, int] | None:
-    """Two ids that differ only in case, letter width, spacing, a leading @ or a trailing ".0"."""
+def spelled_alike(read: Evidence, nouns: str = "users") -> list[str]:
+    """Warn of two ids that differ only in case, letter width, spacing, a leading @ or ".0"."""
+    ids = read.ids
     plain = ids if pc.all(pc.string_is_ascii(ids)).as_py() else pc.utf8_normalize(ids, "NFKC")
     plain = pc.utf8_ltrim(pc.utf8_trim_whitespace(pc.utf8_lower(plain)), "@")
     if pc.any(pc.ends_with(plain, ".0")).as_py():
         plain = pc.replace_substring_regex(plain, r"^(\d+)\.0$", r"\1")
     if plain.equals(ids):
-        return None
+        return []
     codes = plain.dictionary_encode().indices.to_numpy()
     # Up to the first repeat, each id's code is its own number.
-    for second in np.flatnonzero(codes != np.arange(len(codes)))[:1]:
-        return int(codes[second]), int(second)
-    return None
+    return [
+        Message(
+            f"{read.locate_user(second)}: {quoted(ids[second].as_py())} and "
+            f"{quoted(ids[int(codes[second])].as_py())} are read as two {nouns}.",
+            Remedy("If they are one, spell them alike."),
+        )
+        for second in np.flatnonzero(codes != np.arange(len(codes)))[:1].tolist()
+    ]

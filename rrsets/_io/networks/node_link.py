@@ -16,7 +16,7 @@ _ENDS = {"source": "from", "target": "to"}  # Some programs write "from" and "to
 
 
 def read_node_link(text: Text, rule: Rule | None, options: NetworkOptions) -> EdgeRows:
-    graph = parse_json(_whole(text), text.name)
+    graph = parse_json(text.whole(), text.name)
     nodes, edges = _lists(graph, text.name)
     directed = graph.get("directed")
     if directed not in (None, True, False):
@@ -37,10 +37,6 @@ def read_node_link(text: Text, rule: Rule | None, options: NetworkOptions) -> Ed
         listing.add_edge(entry, source, target, attributes, undirected=False)
     rows = listing.rows("node-link JSON", usual_label=usual_label, edge_defaults={})
     return replace(rows, undirected=None if directed is None else not directed)
-
-
-def _whole(text: Text) -> str:
-    return b"".join(block.data for block in text.blocks(long_lines=True)).decode()
 
 
 def _lists(graph: Any, name: str) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

@@ -48,8 +48,7 @@ _WITH_WEIGHT = re.compile(r"(.+):(\d*[.,]?\d+([eE]-?\d+)?)")
 
 def doubts_about(read: Evidence) -> list[str]:
     """The warnings. Only ids that have surely merged users are refused."""
-    doubts = check_ids(read.ids, read.locate_user, allow_rounded=read.options.allow_rounded_ids)
-    doubts += placeholders(read)
+    doubts = check_ids(read) + placeholders(read)
     if not read.lists_its_users:
         # A file of another shape shows several signs, and the first names the cause best.
         doubts += _weights_in_ids(read) or _lists_in_ids(read) or shapes.doubts_about(read)
@@ -131,32 +130,27 @@ def _weights_in_ids(read: Evidence) -> list[str]:
     ]
 
 
-def lists_among(read: Evidence) -> int | None:
-    """The number of an id that seems to list several, if there is one."""
+def lists_among(read: Evidence, noun: str, *remedies: Remedy | None) -> list[str]:
+    """Warn of an id that seems to list several."""
     if read.ids_are_digits:
-        return None
+        return []
     ids = read.ids[:_IDS_JUDGED].to_pylist()
     lists = [text for text in ids if _BRACKETED_LIST.fullmatch(text)]
     if len(lists) == len(ids) or all(text[0] == "(" and text[-2:] != ",)" for text in lists):
         lists = _joined_users(ids, read)  # NetworkX's nodes may be tuples.
     lists = lists or [text for text in ids if _WEIGHTED_LIST.fullmatch(text)]
     if not lists:
-        return None
-    return int(ids.index(max(lists[:20], key=lambda text: any(map(str.isalnum, text)))))
+        return []
+    example = max(lists[:20], key=lambda text: any(map(str.isalnum, text)))
+    where = read.locate_user(ids.index(example))
+    cause = f"{where}: {quoted(example)} is read as one {noun}, but seems to list several."
+    return [Message(cause, *remedies)]
 
 
 def _lists_in_ids(read: Evidence) -> list[str]:
-    if (user := lists_among(read)) is None:
-        return []
+    explode = Remedy("Give each pair of users a row of its own, as a data frame's explode does.")
     may_be_adjacency = read.table and not read.table.is_typed
-    return [
-        Message(
-            f"{read.locate_user(user)}: {quoted(read.ids[user].as_py())} is read as one user, but "
-            "seems to list several.",
-            Remedy("Give each pair of users a row of its own, as a data frame's explode does."),
-            AS_ADJACENCY if may_be_adjacency else None,
-        )
-    ]
+    return lists_among(read, "user", explode, AS_ADJACENCY if may_be_adjacency else None)
 
 
 def _joined_users(ids: list[str], read: Evidence) -> list[str]:

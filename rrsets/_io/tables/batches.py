@@ -256,6 +256,10 @@ def _unquoted(cells: pa.StringArray) -> pa.StringArray | None:
     return pc.if_else(pc.starts_with(cells, '"'), pc.replace_substring(inner, '""', '"'), cells)
 
 
+def matching(cells: pa.Array, pattern: str) -> Flags:
+    return flags(pc.match_substring_regex(cells, pattern))
+
+
 def flags(mask: pa.BooleanArray) -> Flags:
     result: Flags = mask.to_numpy(zero_copy_only=False)
     return result

@@ -244,7 +244,7 @@ class JsonItems(JsonLines):
 
     def _values(self) -> Iterator[object]:
         """The values that follow each other in the file, and in place of an array its items."""
-        text = b"".join(block.data for block in self._text.blocks(long_lines=True)).decode()
+        text = self._text.whole()
         end = 0
         while start := _NOT_SPACE.search(text, end):
             with explaining_json(self.name):

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsets._io.tables.batches import flags
-from rrsets._model.arrays import Flags, Floats, Ints
+from rrsets._io.tables.batches import flags, matching
+from rrsets._model.arrays import Floats, Ints
 from rrsets._model.errors import RRSetsError
 from rrsets._model.messages import Remedy, quoted
 
@@ -91,17 +91,17 @@ class NumberReader:
             self._has_percent_signs = True
             cells = pc.replace_substring_regex(cells, f"[{_SPACES}]?%$", "")
         cells = pc.replace_substring(cells, "\u2212", "-")
-        is_doubtful = _matching(cells, _EITHER_WAY) & ~is_percentage
+        is_doubtful = matching(cells, _EITHER_WAY) & ~is_percentage
         cells_as_given = cells
         for group_marks, decimal in ((",", "."), (".", ","), (f"{_SPACES}'’", None)):
             pattern = rf"^[-+]?[1-9]\d{{0,2}}([{group_marks}]\d{{3}})+([{decimal or '.,'}]\d*)?$"
-            is_grouped = _matching(cells, pattern) & ~_matching(cells, _EITHER_WAY)
+            is_grouped = matching(cells, pattern) & ~matching(cells, _EITHER_WAY)
             if is_grouped.any():
                 ungrouped = pc.replace_substring_regex(cells, f"[{group_marks}]", "")
                 cells = pc.if_else(is_grouped, ungrouped, cells)
                 self._marks_proven.update(decimal or "")
         with_dots = pc.replace_substring(cells, ",", ".")
-        is_number = _matching(with_dots, _PLAIN)
+        is_number = matching(with_dots, _PLAIN)
         for mark in ".,":
             has_mark = flags(pc.match_substring(cells, mark)) & is_number
             if (has_mark & ~is_doubtful).any():
@@ -115,7 +115,3 @@ class NumberReader:
             self._doubtful[mark].append(self._n_rows + rows)
             first = int(rows[0])
             self._first_doubtful.setdefault(mark, (self._n_rows + first, cells[first].as_py()))
-
-
-def _matching(cells: pa.StringArray, pattern: str) -> Flags:
-    return flags(pc.match_substring_regex(cells, pattern))

@@ -98,8 +98,9 @@ class Table:
                 f"{self.name} has {len(self.layout.names):,} columns, and the limit is "
                 f"{limits.MOST_COLUMNS:,}. Put one row on a line."
             )
-        self._is_escaped = ESCAPE_COLUMN in self.layout.names and not self.is_typed
-        self.names = [unescaped(name) if self._is_escaped else name for name in self.layout.names]
+        # Whether `output.write_csv` wrote this table, and escaped some of its cells.
+        self.is_ours = ESCAPE_COLUMN in self.layout.names and not self.is_typed
+        self.names = [unescaped(name) if self.is_ours else name for name in self.layout.names]
         first_line = self.layout.first_line if self.layout.sample else float("inf")
         self.preamble = [line for line in self.top_lines if line[0] < first_line]
         self._splitter = Splitter(self.name, self.layout)
@@ -122,11 +123,6 @@ class Table:
         """Whether the columns come with names and types, so that no layout had to be guessed."""
         return isinstance(self._content, Records)
 
-    @property
-    def is_ours(self) -> bool:
-        """Whether `output.write_csv` wrote this table, and escaped some of its cells."""
-        return self._is_escaped
-
     def batches(
         self, *, kept: Callable[[Batch], Flags] | None = None, reads_first_column: bool = True
     ) -> Iterator[Batch]:
@@ -137,7 +133,7 @@ class Table:
         else:
             batches = map(self._without_repeated_header, self._splitter.batches(self._blocks))
         for batch in batches:
-            batch = self._unescaped(batch) if self._is_escaped else batch
+            batch = self._unescaped(batch) if self.is_ours else batch
             batch = batch.where(kept(batch)) if kept and len(batch) else batch
             if len(batch):
                 self._lines.add(batch.lines)
