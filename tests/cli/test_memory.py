@@ -10,7 +10,10 @@ import pytest
 
 from rrsets._engine import parse_size
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
+pytestmark = [
+    pytest.mark.sweep,
+    pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc"),
+]
 
 # `getrusage` would not do: a child's figure starts from that of its parent.
 WITH_PEAK = """

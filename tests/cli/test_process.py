@@ -28,6 +28,7 @@ def test_help_loads_neither_numpy_nor_numba():
     assert ended.stdout.count("Usage: rrsets") == 1 + len(cli.commands)
 
 
+@pytest.mark.sweep
 def test_a_terminal_that_cannot_encode_an_id_gets_it_spelled_out(folder):
     Path("红.csv").write_text("source,target\na,b\n")
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
@@ -37,6 +38,7 @@ def test_a_terminal_that_cannot_encode_an_id_gets_it_spelled_out(folder):
 
 
 @posix_only
+@pytest.mark.sweep
 def test_a_closed_pipe_ends_quietly(folder):
     reader, writer = os.pipe()
     os.close(reader)
@@ -46,6 +48,7 @@ def test_a_closed_pipe_ends_quietly(folder):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.sweep
 def test_a_full_disk_behind_stdout_gets_one_message(folder):
     with Path("/dev/full").open("w") as full:
         ended = subprocess.run(INFO, stdout=full, stderr=subprocess.PIPE, text=True)
@@ -73,6 +76,7 @@ def interrupted_after_first_line(arguments, environment=None):
 
 
 @posix_only
+@pytest.mark.sweep
 def test_ctrl_c_ends_the_first_runs_compilation(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, status, rest = interrupted_after_first_line([*RRSETS, "demo"], environment)

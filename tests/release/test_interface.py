@@ -77,6 +77,9 @@ def test_flags(folder):
     assert lost(PINS[folder.name]["flags"], observe.flags(folder)) == {}
 
 
+@pytest.mark.parametrize(
+    "folder", [pytest.param("0.1.0", marks=pytest.mark.sweep), "0.2.0"], indirect=True
+)
 def test_json_keys_and_csv_columns(folder):
     assert lost(PINS[folder.name]["outputs"], observe.outputs(folder)) == {}
 

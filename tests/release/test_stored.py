@@ -7,7 +7,7 @@ from unittest.mock import ANY
 import pytest
 
 import rrsets
-from tests.release.observe import command, rows_of, stored
+from tests.release.observe import rows_of, stored
 
 
 def results_in(folder):
@@ -16,7 +16,7 @@ def results_in(folder):
 
 
 @pytest.mark.parametrize("name", ["plan.json", "seeds.csv"])
-def test_a_plan_and_a_seeds_file(folder, name):
+def test_a_plan_and_a_seeds_file(folder, command, name):
     plan = stored(folder / "plan.json")
     options = ["--seeds-file", name, "--worlds", str(plan["worlds"]), "--json"]
     outcome = json.loads(command("evaluate", "scenario.yaml", *options, folder=folder))

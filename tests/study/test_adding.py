@@ -31,33 +31,40 @@ def times(study):
     return {row["seconds"] for row in study.rows}
 
 
+ADDITIONS = [
+    ("vary: {delay: [0, 2]}", "vary: {delay: [2, 1, 0]}\nrepeats: 2"),
+    ("repeats: 2", "instances: 2\nrepeats: 3"),
+    ("instances: 2", "instances: 3\nvary: {delay: [1, 0]}"),
+    ("repeats: 2", "vary: {delay: [1, 0]}\nrepeats: 3"),
+    ("vary: {delay: [1]}", "vary: {delay: [1]}\nsweep: {costs: [fees.csv, null]}"),
+    ("vary: {when: {late: {delay: 1}}}", "vary: {when: {later: {delay: 1}, now: {}}}"),
+    ("vary: {budget: [1]}", "vary: {budget: [1, 3]}"),
+    (
+        f"{LEVERS}methods: [auto]\nbudgets: [1, 3]",
+        f"{LEVERS}methods: [auto, sandwich, greedy, random, pagerank]\nbudgets: [1, 3]",
+    ),
+    (
+        f"{LEVERS}methods: [upper, random, proximity]\nbudgets: [3]",
+        f"{LEVERS}methods: [auto, upper, random, proximity]\nbudgets: [2, 3]",
+    ),
+    (
+        f"{LEVERS}methods: [auto, greedy]\nbudgets: [1, 4]",
+        f"{LEVERS}methods: [random, auto, greedy]\nbudgets: [0, 1, 2, 4]",
+    ),
+    ("methods: [random]\nbudgets: [1, 4]", "methods: [random, lower]\nbudgets: [1, 2, 4]"),
+    ("methods: [pagerank]\nbudgets: [1]", "methods: [pagerank]\nbudgets: [1, 5]"),
+    ("vary: {goal: [1]}", "vary: {goal: [1, 2]}\nmethods: [out_degree, auto, random]"),
+    ("vary: {goal: [2]}\nbudgets: [1]", "vary: {goal: [2]}\nbudgets: [1, 5]"),
+]
+MANY_AT_ONCE = (
+    "vary: {delay: [1]}\nmethods: [auto]\nbudgets: [2]",
+    "vary: {delay: [0, 1]}\nmethods: [random, auto]\nbudgets: [1, 2]\ninstances: 2\nrepeats: 2",
+)
+
+
 @pytest.mark.parametrize(
     ("first", "grown"),
-    [
-        ("vary: {delay: [0, 2]}", "vary: {delay: [2, 1, 0]}\nrepeats: 2"),
-        ("repeats: 2", "instances: 2\nrepeats: 3"),
-        ("instances: 2", "instances: 3\nvary: {delay: [1, 0]}"),
-        ("repeats: 2", "vary: {delay: [1, 0]}\nrepeats: 3"),
-        ("vary: {delay: [1]}", "vary: {delay: [1]}\nsweep: {costs: [fees.csv, null]}"),
-        ("vary: {when: {late: {delay: 1}}}", "vary: {when: {later: {delay: 1}, now: {}}}"),
-        ("vary: {budget: [1]}", "vary: {budget: [1, 3]}"),
-        (
-            f"{LEVERS}methods: [auto]\nbudgets: [1, 3]",
-            f"{LEVERS}methods: [auto, sandwich, greedy, random, pagerank]\nbudgets: [1, 3]",
-        ),
-        (
-            f"{LEVERS}methods: [upper, random, proximity]\nbudgets: [3]",
-            f"{LEVERS}methods: [auto, upper, random, proximity]\nbudgets: [2, 3]",
-        ),
-        (
-            f"{LEVERS}methods: [auto, greedy]\nbudgets: [1, 4]",
-            f"{LEVERS}methods: [random, auto, greedy]\nbudgets: [0, 1, 2, 4]",
-        ),
-        ("methods: [random]\nbudgets: [1, 4]", "methods: [random, lower]\nbudgets: [1, 2, 4]"),
-        ("methods: [pagerank]\nbudgets: [1]", "methods: [pagerank]\nbudgets: [1, 5]"),
-        ("vary: {goal: [1]}", "vary: {goal: [1, 2]}\nmethods: [out_degree, auto, random]"),
-        ("vary: {goal: [2]}\nbudgets: [1]", "vary: {goal: [2]}\nbudgets: [1, 5]"),
-    ],
+    [MANY_AT_ONCE, *(pytest.param(*each, marks=pytest.mark.sweep) for each in ADDITIONS)],
 )
 def test_the_result_is_that_of_a_fresh_run(experiment, tmp_path, out, untimed, first, grown):
     before = run_experiment(experiment(first), out)
@@ -186,6 +193,7 @@ def test_a_folder_of_0_1_0_grows_and_says_which_version_made_each_row(tmp_path):
     assert run_experiment(path, out).rows == study.rows
 
 
+@pytest.mark.sweep
 def test_a_profile_times_only_what_is_new(experiment, out):
     more = (
         "profile: true\nplain_greedy: {candidates: [u5, u6]}\nbudgets: [1]\nsweep: {delay: [0]}\n"

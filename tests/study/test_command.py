@@ -2,15 +2,16 @@
 
 import csv
 import json
-import subprocess
-import sys
 from pathlib import Path
+
+import pytest
 
 from rrsets._cli.app import execute
 
 SMALL = Path(__file__).parents[2] / "configs/small/experiment.yaml"
 
 
+@pytest.mark.sweep
 def test_the_small_experiment(out, capsys):
     assert execute(["run", str(SMALL), "--out", str(out)]) == 0
     printed = capsys.readouterr()
@@ -54,13 +55,3 @@ def test_all_files_are_checked_before_the_first_runs(experiment, out, capsys):
         assert execute(["run", *paths, "--out", str(out)]) == 2
         assert message in capsys.readouterr().err
         assert not out.exists()
-
-
-def test_help_loads_nothing_heavy():
-    code = (
-        "import sys; from rrsets._cli.app import execute; execute(['run', '--help']); "
-        "print(sorted({'numpy', 'numba'} & set(sys.modules)))"
-    )
-    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "--dry-run" in printed
-    assert printed.endswith("[]\n")

@@ -198,6 +198,7 @@ def test_goals(star, out, charts):
     assert run_experiment(path, out).rows == study.rows
 
 
+@pytest.mark.sweep
 def test_a_profile_times_the_search_for_a_goal(star, out):
     study = run_experiment(star("profile: true", "goal: 5\naction: block"), out)
     assert columns(study, "budget", "cost", "met", "min_cost") == [(None, 2, True, 2)]

@@ -28,6 +28,7 @@ def test_each_log_is_fitted_once_for_all_scales(experiment, out, logged, monkeyp
     assert before[::2] == before[1::2] == sorted(set(before))
 
 
+@pytest.mark.sweep
 def test_a_changed_log_is_another_experiment_and_a_moved_folder_is_not(experiment, out, logged):
     path = experiment(base=BASE)
     rrsets.run_experiment(path, out)

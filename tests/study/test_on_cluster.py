@@ -5,7 +5,7 @@ import pytest
 from rrsets import RRSetsError, run_experiment
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.sweep, pytest.mark.usefixtures("no_figures")]
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 FIVE_CELLS = "vary: {delay: {from: 0, to: 4}}\nmethods: [auto, random]\nbudgets: [1, 2]\n"

@@ -13,6 +13,7 @@ from rrsets._study.slices import Slice, exponent
 from tests.problems import example_3, random_problem
 
 
+@pytest.mark.sweep
 def test_a_profile_measures_each_point_and_labels_what_it_extrapolates(experiment, out):
     path = experiment("profile: true\nsweep: {budget: [1, 2, 4]}\nplain_greedy: {budget: 2}")
     ballast = np.ones(2**26)  # The peak of this process must not count as a solve's.

@@ -22,16 +22,29 @@ def problem_of(tmp_path, **options):
     return rrsets.Problem(network, {"hoax": ["u0", "u1"]}, **rivals, **options)
 
 
-def test_every_row_is_what_evaluate_gives_on_the_same_worlds(experiment, tmp_path, out):
+@pytest.mark.parametrize(
+    ("axes", "n_cells"),
+    [
+        ("delay: [1], deadline: [2], values: [worth.csv]", 1),
+        pytest.param(
+            "delay: [0, 1], deadline: [null, 2], values: [null, worth.csv]",
+            8,
+            marks=pytest.mark.sweep,
+        ),
+    ],
+)
+def test_every_row_is_what_evaluate_gives_on_the_same_worlds(
+    experiment, tmp_path, out, axes, n_cells
+):
     (tmp_path / "worth.csv").write_text("user,value\nu5,20\nu6,0.5\n")
     methods = [name for name in METHODS if name not in METHODS_FOR_BLOCKS]
     path = experiment(f"""
-vary: {{delay: [0, 1], deadline: [null, 2], values: [null, worth.csv]}}
+vary: {{{axes}}}
 methods: [{", ".join(methods)}]
 budgets: [0, 1, 3]
 """)
     study = run_experiment(path, out, methods={"mine": first_candidates}, seed=4)
-    assert len(study.rows) == 8 * (len(methods) + 1) * 3
+    assert len(study.rows) == n_cells * (len(methods) + 1) * 3
     for row in (row for row in study.rows if row["method"] != "random"):
         problem = problem_of(
             tmp_path,

@@ -16,7 +16,7 @@ from rrsets._study.own_methods import fingerprint
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
-THREE_CELLS = "vary: {delay: [0, 1, 2]}\nmethods: [auto, random]\nbudgets: [1, 2]\n"
+THREE_CELLS = "vary: {delay: [0, 1, 2]}\nmethods: [out_degree, random]\nbudgets: [1, 2]\n"
 # It stops for good inside the second cell's save, with the draft written and not yet renamed.
 STALLING_RUN = """
 import pathlib, sys, rrsets
@@ -35,8 +35,9 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*.*") if path.name != ".lock"}
 
 
+@pytest.mark.sweep
 def test_a_killed_run_holds_its_folder_until_then_and_resumes(experiment, tmp_path, out, untimed):
-    path = experiment(THREE_CELLS)
+    path = experiment(THREE_CELLS.replace("out_degree", "auto"))
     unbroken = run_experiment(path, tmp_path / "unbroken")
     command = [sys.executable, "-c", STALLING_RUN, path, out]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -128,9 +129,9 @@ def test_comments_workers_and_a_move_change_nothing(experiment, tmp_path, tmp_pa
         ("worlds: 200", "worlds: 300", {}, "worlds was 200 and is now 300"),
         ("0.3", "0.4", {}, "network.probability was"),
         ("[0, 1, 2]", "[0, 1]", {}, "the cell delay=2 has been removed"),
-        ("[auto, random]", "[auto, pagerank]", {}, "the method random has been removed"),
+        ("random]", "pagerank]", {}, "the method random has been removed"),
         ("budgets: [1, 2]", "budgets: [2, 3]", {}, r"budgets was \[1, 2\] and is now \[2, 3\]"),
-        ("[auto, random]", "[random, auto]", {}, "the order of the methods was"),
+        ("[out_degree, random]", "[random, out_degree]", {}, "the order of the methods was"),
         ("", "", {"seed": 1}, "seed was 0 and is now 1"),
         ("", "", {"max_memory": "1GB"}, "max_memory was not set"),
     ],

@@ -19,7 +19,9 @@ def assert_same_as_engine(problem, campaigns, n_worlds):
         np.testing.assert_array_equal(scores, engine.misinformed(worlds, campaigns).amounts)
 
 
-@pytest.mark.parametrize(("users", "edges"), [(7, 16), (12, 60), (90, 1500)])
+@pytest.mark.parametrize(
+    ("users", "edges"), [(7, 16), (12, 60), pytest.param(90, 1500, marks=pytest.mark.sweep)]
+)
 def test_any_run_of_seed_sets(users, edges):
     for seed in range(40):
         random = np.random.default_rng(seed)

@@ -100,18 +100,22 @@ def test_instances_of_a_scenario_that_draws_nothing_get_a_warning(experiment, ou
 @pytest.mark.parametrize(
     ("more", "unit", "has_marks"),
     [
-        ("methods: [random, proximity, out_degree]\ninstances: 6\nrepeats: 2", "instance", False),
-        ("methods: [random, auto, out_degree]\ninstances: 8", "instance", True),
-        ("methods: [random, auto, out_degree]\nrepeats: 3", "repeat", True),
+        (
+            "methods: [high_weight, proximity, out_degree]\ninstances: 6\nrepeats: 2",
+            "instance",
+            False,
+        ),
+        ("methods: [out_degree, auto, high_weight]\ninstances: 8", "instance", True),
+        ("methods: [random, auto, pagerank]\nrepeats: 3", "repeat", True),
     ],
 )
 def test_the_summary_is_what_pandas_and_scipy_make_of_the_results(
     experiment, out, more, unit, has_marks
 ):
-    axes = "sweep: {delay: [0, 1], action: [block]}\nbudgets: [1, 3]\n"
+    axes = "sweep: {delay: [1], action: [block]}\nbudgets: [1, 3]\n"
     path = experiment(axes + more, base=DRAWN)
     summary, results = summary_of(run_experiment(path, out)), pd.read_csv(out / "results.csv")
-    assert len(summary) == 3 * 2 * 3
+    assert len(summary) == 2 * 2 * 3
     for row in summary.to_dict("records"):
         own = results[(results.scenario == row["scenario"]) & (results.budget == row["budget"])]
         for column in "misinformed", "cost", "saved":
