@@ -23,7 +23,7 @@ Flags = Mapping[str, Any]
 Overrides = dict[str | tuple[str, str], Any]  # by dotted key, or by a key and a cascade's name
 
 CASCADE_NAMES = {"misinformation": RUMOUR, "positive": "positive"}
-_UNNAMED = ("past", "")
+_UNNAMED = ("past", "")  # the key of a --past that names no cascade
 
 
 def split_ids(text: str) -> list[str]:
@@ -80,7 +80,7 @@ def network_keys(document: Document, flags: Flags, folder: Path) -> Overrides:
         keys["network.missing"] = split_ids(flags["missing"])
     if (name := flags.get("network")) is None:
         return keys
-    # Another file keeps the scenario's model of spread, but not the old file's layout.
+    # --network keeps the scenario's probabilities and direction, but not how its file is read.
     old = document.data.get("network")
     kept = ("probability", "scale", "directed", "reverse") if isinstance(old, dict) else ()
     is_dataset = name in DATASETS and not Path(name).is_file()

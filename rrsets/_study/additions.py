@@ -11,43 +11,51 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any, TypeAlias
 
 from rrsets._model.errors import RRSetsError
 from rrsets._study.record import IDENTITY
 from rrsets._study.table import INSTANCE
 
-EXTENDED = "extended"
+EXTENDED = "extended"  # Under this key, a record that has grown lists the files of its cells.
 _MAY_GROW = ("methods", "own_methods", "instances", "repeats", "cells")
 _NOT_THE_PROBLEM = ("points", "budgets")
+
 Record: TypeAlias = Mapping[str, Any]
 """The content of `provenance.json`, or a part of it."""
 
 
+class ChangeError(RRSetsError):
+    """The experiment differs by more than additions."""
+
+
 class Catalogue:
-    """Sets the experiment of `ours` against the one that a folder has `recorded`.
+    """Which file holds each cell of `ours`, in a folder whose own record is `recorded`.
 
     Attributes:
-        run: Marks the files that belong to the folder.
+        run: A checksum of the first run, which every cell's file carries.
         names: The file of each cell, without its suffix.
         earlier: For each cell that gains rows, the file with the rows that it has. Else None.
         has_grown: Whether the record must change to describe the experiment.
     """
 
     def __init__(self, recorded: Record, ours: Record, without_defaults: Record) -> None:
+        for change in _differences(recorded, ours):
+            raise ChangeError(change)
         self._ours = ours
-        numbers = _earlier_numbers(recorded, ours, without_defaults)
         was, now = recorded["configuration"], ours["configuration"]
+        places = _places(was["cells"], now["cells"], without_defaults["configuration"]["cells"])
         self.run, held = _files_of(recorded)
         self.names: list[str] = []
         self.earlier: list[str | None] = []
         setting = digest([self.run, ours["inputs"], now["methods"], now["own_methods"]])
-        for position, number in enumerate(numbers):
-            place, repeat = divmod(position, now["repeats"])
-            cell, old_name, is_same = now["cells"][place], None, False
-            if number is not None:
-                old_name, old_cell = held[number - 1], was["cells"][(number - 1) // was["repeats"]]
-                is_same = (was["methods"], old_cell["budgets"]) == (now["methods"], cell["budgets"])
+        for (place, cell), repeat in product(enumerate(now["cells"]), range(now["repeats"])):
+            old_name, is_same = None, False
+            if place in places and repeat < was["repeats"]:
+                old_name = held[places[place] * was["repeats"] + repeat]
+                old_budgets = was["cells"][places[place]]["budgets"]
+                is_same = (was["methods"], old_budgets) == (now["methods"], cell["budgets"])
             new_name = f"added-{digest([setting, cell, repeat, old_name])[:16]}"
             self.names.append(old_name if old_name and is_same else new_name)
             self.earlier.append(None if is_same else old_name)
@@ -57,7 +65,7 @@ class Catalogue:
     def grown(self, recorded: Record) -> dict[str, Any]:
         """The record of the grown experiment. Its versions and machine stay the first run's."""
         now = self._ours["configuration"]
-        # Fingerprints are compared under the first run's Python, so its own are kept.
+        # A fingerprint depends on the version of Python, so those of the first run are kept.
         own_methods = now["own_methods"] | recorded["configuration"]["own_methods"]
         return {
             **recorded,
@@ -68,6 +76,7 @@ class Catalogue:
 
 
 def _files_of(record: Record) -> tuple[str, list[str]]:
+    """The checksum of the first run, and the file of each recorded cell."""
     count = len(record["configuration"]["cells"]) * record["configuration"]["repeats"]
     if EXTENDED not in record:
         run = digest({part: record.get(part) for part in (*IDENTITY, "versions")})
@@ -82,28 +91,8 @@ def digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-class ChangeError(RRSetsError):
-    """The experiment differs by more than additions."""
-
-
-def _earlier_numbers(old: Record, new: Record, new_without_defaults: Record) -> list[int | None]:
-    """For each cell of `new`, its number in `old`, or None if it was added."""
-    was, now = old.get("configuration", {}), new["configuration"]
-    chosen = new_without_defaults["configuration"]
-    for change in _differences(old, new):
-        raise ChangeError(change)
-    places = _places(was["cells"], now["cells"], chosen["cells"])
-    return [
-        places[place] * was["repeats"] + repeat
-        if place in places and repeat <= was["repeats"]
-        else None
-        for place in range(len(now["cells"]))
-        for repeat in range(1, now["repeats"] + 1)
-    ]
-
-
 def _differences(old: Record, new: Record) -> Iterator[str]:
-    """Those outside the cells."""
+    """Each change that is no addition, apart from those inside a cell."""
     was, now = ({"instances": 1} | record.get("configuration", {}) for record in (old, new))
     if old.get("seed") != new["seed"]:
         yield _described("seed", old.get("seed"), new["seed"])
@@ -142,7 +131,7 @@ def _places(
     places: dict[int, int] = {}
     for old_place, cell in enumerate(old):
         alike = with_points.get(points(cell), [])
-        # A point that has been renamed can be anywhere.
+        # If no cell has these points, one may have been renamed, so all cells are searched.
         free = (place for place in alike or range(len(new)) if place not in places)
         same = next((p for p in free if not any(_cell_changes(cell, new[p], chosen[p]))), None)
         if same is None:

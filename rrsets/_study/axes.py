@@ -29,7 +29,7 @@ class Point:
 class Combination:
     points: tuple[Point, ...]
     sweep: str | None  # the axis that this combination steps along, if it is one of `sweep`
-    ignored: tuple[str, ...] = ()  # keys that take their default, whoever sets them
+    ignored: tuple[str, ...] = ()  # keys that take their default, even if a file sets them
 
     def changes(self) -> dict[str, Document]:
         """Outer keys come first, so that `network.probability` refines `network`."""
@@ -66,7 +66,7 @@ def combinations(spec: ExperimentSpec, document: Document) -> Iterator[Combinati
 def without_strength_in_blocks(base: Document, given: Sequence[Combination]) -> list[Combination]:
     """Where some cells correct and others block, run each block once, and not for each strength.
 
-    A strength stays if it can only have been meant for a block, so that the scenario refuses it.
+    If all cells block, or one point sets both keys, the strength stays and the scenario refuses it.
     """
     if all(_blocks(base, combination) for combination in given):
         return list(given)
@@ -74,6 +74,7 @@ def without_strength_in_blocks(base: Document, given: Sequence[Combination]) -> 
     for combination in given:
         for point in combination.points:
             axes.setdefault(point.axis, []).append(point)
+    # A block is labelled with the point of full strength, on any axis that sets strength alone.
     full = {
         axis: next(filter(_has_full_strength, points), Point(axis, "1", {}))
         for axis, points in axes.items()

@@ -150,13 +150,13 @@ def _budgets(
 
 
 def _scenario(base: Document, combination: Combination, home: Path) -> ScenarioSpec:
-    """`home` leads from the experiment's folder to that of the scenario file."""
+    """The scenario at some points. `home` is its file's folder, seen from the experiment's."""
     changes = {k: v for k, v in combination.changes().items() if k not in Settings.model_fields}
     # A file's own checksum is left out of a cell's inputs, so that a new comment changes nothing.
     scenario = check_scenario(replace(base, sha256=None).with_overrides(changes))
 
     def moved(value: Any, *key: str) -> Any:
-        """`value`, with each path of the scenario file led through `home`."""
+        """`value`, with `home` in front of each path that the scenario file gave."""
         if ".".join(key) in changes or home == Path():
             return value
         if isinstance(value, Section):

@@ -25,7 +25,7 @@ _ELSEWHERE = Remedy("Choose another folder with {out}.")
 
 
 class ResultFolder:
-    """Looking at it changes nothing. Write only inside `claimed`.
+    """Making one or loading from it changes no file. Write only inside `claimed`.
 
     Its record keeps the versions of the run that saved its first cell, whichever ones resume it.
     """
@@ -82,6 +82,7 @@ class ResultFolder:
             self._adopt(theirs)
         if CELLS in held:
             return
+        # Without its cells, the folder starts again, which must not lose a table's results.
         would_differ = self.has_grown or EXTENDED in theirs or theirs["versions"] != self.versions
         if RESULTS in held and would_differ:
             raise RRSetsError(
@@ -139,7 +140,7 @@ class ResultFolder:
             yield
 
     def _lock(self) -> AbstractContextManager[object]:
-        """The system releases it when the process ends, however it does.
+        """A lock that the system releases when the process ends, even if it is killed.
 
         On a file system without locks the file itself is the lock, and can outlive a killed run.
         """
@@ -221,7 +222,7 @@ class ResultFolder:
 
 @contextmanager
 def keeping_cells() -> Iterator[None]:
-    """Tell the person whose disk is full that nothing needs to be done twice."""
+    """Add to an error in writing, such as a full disk, that the finished cells are safe."""
     try:
         yield
     except RRSetsError as error:

@@ -42,7 +42,7 @@ class Inputs:
         self._folder, self._cache = experiment.folder, Cache()
         self.checksums: dict[str, str] = {}
         warnings = [warning for document in experiment.documents for warning in document.warnings]
-        skipping, penniless = _Skipping(experiment), []
+        skipping, buying_nobody = _Skipping(experiment), []
         cache = _UnrankedCache(with_fits_of=self._cache)
         for cell in by_network(cell for cell in experiment.cells if cell.repeat == 1):
             with experiment.naming(cell):
@@ -51,7 +51,7 @@ class Inputs:
                     checked_budget(min(cell.budgets), scenario.problem._instance)
                 share_memory(scenario.problem._instance, max_memory)
             if _buys_nobody(cell, scenario.problem):
-                penniless.append(cell)
+                buying_nobody.append(cell)
             _check_room_for_scores(experiment, cell)
             skipping.add(cell, scenario.problem._instance)
             self.checksums |= self._checksums_of(scenario)
@@ -61,7 +61,7 @@ class Inputs:
             f"In some cells, such as {cell.label}, every candidate costs more than the largest "
             f"budget, {max(cell.budgets):,.15g}, so every plan is empty. Where users have costs, "
             "a budget is money. Set `budgets` to amounts of money."
-            for cell in penniless[:1]
+            for cell in buying_nobody[:1]
         ]
         if experiment.spec.instances > 1 and not any(map(_draws_anything, experiment.cells)):
             warnings.append(
@@ -163,7 +163,7 @@ def methods_that_fit(experiment: Experiment, instance: Instance) -> tuple[str, .
 
 
 class _Skipping:
-    """Looks at each cell before the work starts. Every cell and method must get some rows."""
+    """Finds the methods that cells must skip. Every cell and method must get some rows."""
 
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment

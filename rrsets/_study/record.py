@@ -100,7 +100,7 @@ def with_origins(rows: Sequence[Row], versions: Versions) -> list[Row]:
 
 
 class Mixture:
-    """The ways in which the rows of an experiment differ in origin."""
+    """Finds whether the rows of an experiment are mixed, and marks them if so."""
 
     def __init__(
         self, experiment: Experiment, rows: Mapping[Cell, Sequence[Row]], more: Iterable[Versions]
@@ -116,7 +116,7 @@ class Mixture:
         )
 
     def marked(self, row: Row, first: Versions) -> Row:
-        """`row` with a column for each way. `first` are the versions that the folder records."""
+        """`row` with the columns that tell origins apart. `first` are the first run's versions."""
         origin, marks = row[_ORIGIN], {}
         if self._outgrown:
             marks[LARGEST_BUDGET] = origin[LARGEST_BUDGET] if row["budget"] is not None else None
@@ -146,6 +146,7 @@ class Mixture:
 
 
 def _is_outgrown(row: Row, cell: Cell) -> bool:
+    """Whether the row rests on a sample for a smaller budget than the cell's largest."""
     # With costs, a random draw orders all the candidates, whatever the budget.
     is_drawn = row["method"] == "random" and cell.scenario.costs is None
     shares = cell.scenario.goal is None and (row["method"] in SAMPLING_METHODS or is_drawn)

@@ -182,6 +182,7 @@ class Run:
             return self._publish(done)
 
     def _n_growing(self, cells: Sequence[Cell]) -> int:
+        """How many of `cells` have rows already, and only gain methods or budgets."""
         return sum(bool(self.folder.load_earlier(cell.number)) for cell in cells)
 
     def _publish(self, done: Mapping[Cell, list[Row]]) -> Study:

@@ -74,7 +74,7 @@ def as_numbers(labels: Iterable[object]) -> list[float] | None:
 
 
 def cost_slices(experiment: Experiment, rows: Sequence[Row]) -> list[Slice]:
-    """The slices of a profile, one method at a time. The plain greedy's small case is in none."""
+    """The slices of a profile, one method at a time. The cell for plain greedy is left out."""
     spec = experiment.spec
     axes = [*(spec.sweep or spec.vary), *(["budget"] if has_budget_curves(experiment) else [])]
     timed = [r for r in rows if r["seconds"] is not None and r.get("sweep") != PLAIN_GREEDY]

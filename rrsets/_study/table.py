@@ -21,8 +21,9 @@ COLUMNS = (
     *("certificate", "max_saved", "unit", "seconds", "seeds", "notes"),
 )
 COST, BUDGET_UNIT, LARGEST_BUDGET = "cost", "budget_unit", "largest_budget"
-_MONEY = ("budget", COST, LARGEST_BUDGET)  # It is written in full, where estimates are rounded.
-_YIELDING = (COST, BUDGET_UNIT, LARGEST_BUDGET, "wanted", "met", "min_cost")
+_MONEY = ("budget", COST, LARGEST_BUDGET)  # Written in full, while estimates are rounded.
+# Columns that came after release 0.1.0, whose users may have given an axis such a name.
+_LATER_COLUMNS = (COST, BUDGET_UNIT, LARGEST_BUDGET, "wanted", "met", "min_cost")
 PHASE = "seconds_"
 """Starts the name of a column with the time of one phase."""
 
@@ -35,13 +36,13 @@ def budget_or_none(budget: float) -> float | None:
 
 
 def beside_axes(column: str, axes: Collection[str]) -> str:
-    """The name of a column of results. One that release 0.1.0 lacked gives way to an axis.
+    """The name of a column of results, with a prefix if an axis has taken the plain name.
 
     >>> beside_axes("cost", ["delay"]), beside_axes("cost", ["cost"])
     ('cost', 'plan_cost')
     """
-    yields = column in _YIELDING
-    while yields and column in axes:
+    may_be_taken = column in _LATER_COLUMNS
+    while may_be_taken and column in axes:
         column = f"plan_{column}"
     return column
 

@@ -23,7 +23,7 @@ Key: TypeAlias = tuple[str | int, ...]
 
 # Python's parser words its errors better, and libyaml is ten times as fast.
 _MOST_FOR_PYTHON = 2**15  # characters
-_AT_SIGN = "\U0010fffd"  # For private use.
+_AT_SIGN = "\U0010fffd"  # A private-use character, which stands in for @ while libyaml parses.
 
 
 @dataclass(frozen=True)

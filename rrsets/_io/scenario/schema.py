@@ -188,7 +188,7 @@ def validate(model: type[SectionT], document: Document, voice: Voice = Voice.KEY
 
 
 def _under(dotted: str, sentence: str) -> str:
-    """A check that the library shares starts with its own key, which is the last of `dotted`."""
+    """Put the key `dotted` in front of `sentence`, without saying its last part twice."""
     own = dotted.rpartition(".")[2]
     if sentence.startswith(own):
         return dotted + sentence.removeprefix(own)

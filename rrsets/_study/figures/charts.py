@@ -141,7 +141,7 @@ def _has_any(part: Slice, methods: Collection[str]) -> bool:
 
 
 def _goal_chart(experiment: Experiment, slices: Sequence[Slice]) -> Chart:
-    """What each method pays for a goal. A plan that misses it has no place among them."""
+    """What each method pays for a goal. A plan that misses the goal is left out."""
     cost, met, floor = (beside_axes(c, experiment.spec.axes) for c in (COST, "met", "min_cost"))
     panels = []
     for part in slices:
@@ -161,7 +161,7 @@ def _goal_chart(experiment: Experiment, slices: Sequence[Slice]) -> Chart:
 def _excess_panels(experiment: Experiment, part: Slice, shown: Collection[str]) -> list[Panel]:
     """A cell that can't run the first method compares with its next, in a panel of its own.
 
-    Plans for a goal differ in cost, so their excess would be no fair comparison.
+    Cells with a goal are left out, because their plans differ in cost.
     """
     wanted = beside_axes("wanted", experiment.spec.axes)
     without_goal = (row for row in part.rows if row.get(wanted) is None)

@@ -40,10 +40,12 @@ _STYLE = {
 }
 _PANEL_INCHES = (3.5, 2.8)
 _MOST_ROWS, _MOST_TICKS = 4, 8
+
 Look: TypeAlias = Mapping[str, Any]
 Looks: TypeAlias = Mapping[str, Look]
+
 _BLACK = "#000000"
-_RINGS = {"markersize": 6.5, "markerfacecolor": "none"}  # They stay in sight under another line.
+_RINGS = {"markersize": 6.5, "markerfacecolor": "none"}  # Hollow, to show what lies under.
 
 
 def save_chart(chart: Chart, experiment: str, folder: Path) -> list[Path]:
