@@ -17,6 +17,7 @@ import pytest
 import rrsets
 from rrsets._cli.app import cli, execute
 from rrsets._model.options import METHODS
+from tests.sweeps import sweep
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^(<!-- not run:.*\n+)?```(\w*)\n((?s:.*?))^```", re.MULTILINE)
@@ -66,7 +67,7 @@ def shape_of(text):
     return [" ".join(re.sub(r"\b\d[\d,.]*", "#", line).split()) for line in text.splitlines()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/library.md"])
+@pytest.mark.parametrize("page", sweep(["docs/library.md", "README.md", "docs/guide.md"], quick=1))
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "configs", tmp_path / "configs")
     monkeypatch.chdir(tmp_path)

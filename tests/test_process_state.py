@@ -15,18 +15,14 @@ import rrsets
 from tests.release.observe import RELEASE
 
 
-@pytest.fixture(scope="module")
-def changed(tmp_path_factory):
-    folder = shutil.copytree(RELEASE, tmp_path_factory.mktemp("state") / "release")
+@pytest.mark.sweep
+def test_no_setting_changes(tmp_path):
+    folder = shutil.copytree(RELEASE, tmp_path / "release")
     script = [sys.executable, "-P", Path(__file__).with_name("process_state.py")]
     environment = os.environ | {"PYTHONPATH": str(Path(rrsets.__file__).parents[1])}
     ended = subprocess.run(script, cwd=folder, env=environment, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
-    return set(json.loads(ended.stdout))
-
-
-def test_no_setting_changes(changed):
-    assert changed == set()
+    assert json.loads(ended.stdout) == []
 
 
 def test_the_callers_own_numba_code_compiles():

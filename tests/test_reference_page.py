@@ -93,6 +93,7 @@ def test_every_public_function_class_and_method_has_an_example():
     assert lacking == []
 
 
+@pytest.mark.sweep
 def test_the_tutorial_is_stored_without_outputs_and_runs_in_a_kernel(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", as_version=4)
     nbformat.validate(notebook)
@@ -106,6 +107,7 @@ def test_the_tutorial_is_stored_without_outputs_and_runs_in_a_kernel(tmp_path, m
     assert {"text/html", "image/png"} <= {kind for each in outputs for kind in each.get("data", ())}
 
 
+@pytest.mark.sweep
 def test_the_example_of_a_method_beats_chance_and_keeps_to_a_budget_of_money(tmp_path, monkeypatch):
     [example] = blocks("python", (ROOT / "docs/experiments.md").read_text("utf-8"))
     shutil.copytree(ROOT / "configs/small", tmp_path / "configs/small")

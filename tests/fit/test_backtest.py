@@ -9,6 +9,7 @@ from experiments.benchmarks import held_out
 from experiments.generated_logs import about_an_hour, simulated_log, social_network
 from rrsets._fit.backtest import ratio_of
 from tests.fit.logs import edges_of, frame_of, network_of
+from tests.sweeps import sweep
 
 EDGES = social_network(60, 3, 0.1, np.random.default_rng(0))
 ROWS = simulated_log(EDGES, 500, np.random.default_rng(1), about_an_hour, 10**7)
@@ -18,7 +19,7 @@ def backtest_of(rows, edges=EDGES):
     return rrsets.fit(frame_of(rows, parents=False), network_of(edges)).backtest
 
 
-@pytest.mark.parametrize("apart", [10**7, 100])
+@pytest.mark.parametrize("apart", sweep([100, 10**7], quick=1))
 @pytest.mark.parametrize("network", [network_of(EDGES[::2]), None])
 def test_it_scores_a_fit_that_saw_only_what_came_before_the_later_stories(network, apart):
     log = [(s, u, s * apart + t % 10**7, p) for s, u, t, p in ROWS]

@@ -13,7 +13,7 @@ import rrsets
 from experiments.benchmarks import live as benchmark
 from experiments.generated_logs import about_an_hour, simulated_log, social_network
 from rrsets._cli.app import execute
-from tests.fit.logs import SHARES, frame_of, network_of
+from tests.fit.logs import NETWORK, SHARES, frame_of, network_of
 
 START, HOUR = 1_700_000_000, 3600
 FIRST, RESHARE = 40, 0.3  # The mean reshares of a first post and of a reshare.
@@ -79,6 +79,7 @@ def test_reshares_at_the_very_time_of_the_post_do_not_prove_a_vast_audience(crow
     assert rrsets.live(crowds, frame_of(rows)).to_come < 5 * FIRST
 
 
+@pytest.mark.sweep
 def test_a_deadline_counts_only_what_comes_in_time(crowds):
     rows = crowd_log(150, 1)
     predicted = actual = 0
@@ -86,11 +87,14 @@ def test_a_deadline_counts_only_what_comes_in_time(crowds):
         predicted += rrsets.live(crowds, pa.Table.from_pylist(past), now, deadline="1h").to_come
         actual += sum(row["time"] <= now + HOUR for row in later)
     assert predicted == pytest.approx(actual, rel=0.1)
+
+
+def test_a_plan_that_starts_after_the_deadline_saves_nobody(crowds):
     late = rrsets.live(crowds, young_story(9), deadline="1h", delay="2h", action="block")
     assert rrsets.evaluate(late.problem, ["poster"], worlds=10).saved.mean == 0
 
 
-def test_a_log_of_reshares_alone_is_trusted_for_its_forecasts_and_they_come_true(crowds):
+def test_a_log_of_reshares_alone_is_trusted_for_its_forecasts(crowds):
     test = crowds.backtest
     assert (test.trusted, test.forecasts_trusted) == (False, True)
     assert test.verdict.startswith("The forecasts of a story under way can be trusted, but not")
@@ -98,6 +102,10 @@ def test_a_log_of_reshares_alone_is_trusted_for_its_forecasts_and_they_come_true
     assert test.stories["claimed_over_got"] == pytest.approx(1, abs=0.2)
     assert test.stories["in_range"] == pytest.approx(0.9, abs=0.07)
     assert rrsets.evaluate(rrsets.Problem(crowds.network, {"a": ["author0"]}), []).warnings
+
+
+@pytest.mark.sweep
+def test_nine_stories_in_ten_end_in_their_range(crowds):
     inside = []
     log = frame_of(crowd_log(200, 2)).to_pylist()
     for now, past, later in benchmark.cut(log, benchmark.at_age(1000)):
@@ -114,6 +122,7 @@ def test_forecasts_are_not_trusted_if_the_later_stories_die_young():
 
 
 @pytest.mark.parametrize(("parents", "kept"), [(False, 1), (True, 1), (False, 0.6), (True, 0.6)])
+@pytest.mark.sweep
 def test_with_a_network_the_forecasts_come_true_too(parents, kept):
     random = np.random.default_rng(0)
     edges = social_network(200, 3, 0.07, random)
@@ -136,12 +145,12 @@ def test_with_a_network_the_forecasts_come_true_too(parents, kept):
         assert before == pytest.approx(story.to_come, rel=0.05)
 
 
-def test_a_story_whose_sharers_are_all_outside_the_network_gets_a_warning():
-    fitted = rrsets.fit(SHARES, SHARES.with_name("network.csv"))
-    story = rrsets.live(fitted, pa.table({"user": ["@amber_otter"], "time": ["2024-04-08"]}))
+def test_a_story_whose_sharers_are_all_outside_the_network_gets_a_warning(example):
+    story = rrsets.live(example, pa.table({"user": ["@amber_otter"], "time": ["2024-04-08"]}))
     assert "No sharer of so_far is in the network" in story.warnings[0]
 
 
+@pytest.mark.sweep
 def test_an_experiment_poses_the_same_problem(tmp_path):
     scenario = SHARES.with_name("live.yaml")
     (tmp_path / "e.yaml").write_text(f"scenario: {scenario}\nmethods: [auto]\nbudgets: [1]\n")
@@ -210,8 +219,15 @@ def test_a_notebook_shows_the_story_the_fit_and_a_forecast(crowds):
     assert "<td>1</td><td>&lt;b&gt;</td><td>2.00</td>" in rrsets.forecast(problem)._repr_html_()
 
 
+@pytest.fixture(scope="module")
+def example():
+    return rrsets.fit(SHARES, NETWORK)
+
+
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
+def command(example, tmp_path, monkeypatch, capsys):
+    """Runs a command on the example's files, whose log is fitted only once."""
+    monkeypatch.setattr("rrsets._io.logs.fit_log.learn", lambda *_: example._learned)
     shutil.copytree(SHARES.parent, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 

@@ -1,4 +1,3 @@
-import time
 from collections import Counter
 
 import numpy as np
@@ -42,6 +41,7 @@ def test_the_compiled_fit_equals_its_twin(given, timed, wait, monkeypatch):
     assert {(u, v): p for u, v, p in found} == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("wait", [one_step, about_an_hour])
 @pytest.mark.parametrize("parents", [True, False])
 def test_the_fit_approaches_known_probabilities(wait, parents):
@@ -58,6 +58,7 @@ def test_the_fit_approaches_known_probabilities(wait, parents):
     assert fitted.sum() == pytest.approx(known.sum(), rel=0.03)
 
 
+@pytest.mark.sweep
 def test_a_plan_on_the_fit_is_nearly_the_best_and_claims_what_it_gets():
     random = np.random.default_rng(3)
     edges = social_network(150, 3, 0.09, random)
@@ -147,19 +148,14 @@ def test_failures_counted_in_bulk_are_those_counted_one_by_one(hub, monkeypatch)
     assert cases.gather(edges, shares).failures.tolist() == [counts[e] for e in sorted(known)]
 
 
-def test_a_hubs_followers_are_not_walked_for_each_story():
-    n = 200_000
+def test_a_hubs_followers_are_summed_once_for_all_its_stories(monkeypatch):
+    n, n_stories, calls, kernel = 20_000, 1000, [], failures._sum_stories
+    monkeypatch.setattr(failures, "_sum_stories", lambda *given: calls.append(kernel(*given)))
     edges = Edges.of(network_of([(0, v, 1) for v in range(1, n)])._graph, n)
-
-    def seconds(n_stories):
-        rows = np.arange(2 * n_stories, dtype=np.int32)
-        users, nobody = rows * (rows % 2), np.full_like(rows, -1)
-        shares, *_ = tidy(Rows(rows // 2, users, rows.astype(float), nobody))
-        start = time.process_time()
-        assert cases.gather(edges, shares).failures.sum() == n_stories * (n - 2)
-        found = failures.sum_failures(edges, shares, np.full((n - 1, 1), -0.01))
-        assert found.cases.sum() == n_stories * (n - 2)
-        return time.process_time() - start
-
-    seconds(10)  # Compiles.
-    assert seconds(10_000) < 1 + 20 * seconds(10)  # Walking would take 1,000 times as long.
+    rows = np.arange(2 * n_stories, dtype=np.int32)
+    shares, *_ = tidy(
+        Rows(rows // 2, rows * (rows % 2), rows.astype(float), np.full_like(rows, -1))
+    )
+    found = failures.sum_failures(edges, shares, np.full((n - 1, 1), -0.01))
+    assert found.cases.sum() == cases.gather(edges, shares).failures.sum() == n_stories * (n - 2)
+    assert len(calls) == 1

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pyarrow import csv
 
+import rrsets
 from experiments.generated_logs import about_an_hour, simulated_log, social_network
 from rrsets._cli.app import execute
 from tests.fit.logs import frame_of
@@ -16,10 +17,19 @@ APART = 10**7
 
 
 @pytest.fixture
-def shown(tmp_path, capsys):
+def shown(tmp_path, capsys, monkeypatch):
     """The command's text, on one line, and the backtest in its JSON."""
 
+    fits, fit = [], rrsets.fit
+
+    def fit_once(*given, **options):
+        fits[:] = fits or [fit(*given, **options)]
+        return fits[0]
+
+    monkeypatch.setattr(rrsets, "fit", fit_once)
+
     def run(rows, edges=None):
+        fits.clear()
         csv.write_csv(frame_of(rows), tmp_path / "log.csv")
         command = ["fit", str(tmp_path / "log.csv")]
         if edges:
@@ -86,6 +96,7 @@ def test_wrong_sizes_alone_lose_the_trust(shown):
     assert "of the reshares follow known edges" in text
 
 
+@pytest.mark.sweep
 def test_a_log_without_its_small_stories_is_compared_with_large_simulations(shown):
     random = np.random.default_rng(1)
     edges = social_network(500, 3, 0.05, random)
@@ -97,6 +108,7 @@ def test_a_log_without_its_small_stories_is_compared_with_large_simulations(show
     assert "If such stories were left out, the probabilities are too high" in text
 
 
+@pytest.mark.sweep
 def test_leaving_out_small_stories_does_not_excuse_a_fit_that_rules_out_large_ones():
     crowds = [(s, 1000 + k, s * APART + 1 + k, None) for s in range(500) for k in range(150)]
     test = backtest_of(ROWS + crowds)

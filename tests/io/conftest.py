@@ -1,6 +1,7 @@
 import pytest
 
 import rrsets
+from rrsets._io.logs.read import LogOptions, read_log
 
 
 @pytest.fixture
@@ -32,3 +33,12 @@ def refusal(read):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def log_of(write):
+    def read(content, known=(), **options):
+        text = content if isinstance(content, str) else content.to_csv(index=False)
+        return read_log(write(text, "log.csv"), LogOptions.of(**options), known)
+
+    return read

@@ -32,6 +32,7 @@ from tests.io.samples import (
     written_by,
     zipped,
 )
+from tests.sweeps import sweep
 
 GRAPH_WRITERS = [networkx.write_graphml, networkx.write_gexf, networkx.write_gml]
 
@@ -45,7 +46,7 @@ def random_edges(generator):
     return {tuple(generator.sample(ids, 2)): generator.random() for _ in range(30)}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sweep(range(40), quick=10))
 def test_a_table_reads_back(read, monkeypatch, seed):
     generator = random.Random(seed)
     monkeypatch.setattr(files, "CHUNK_BYTES", generator.choice([200, 2**20]))
@@ -64,14 +65,14 @@ def test_a_table_reads_back(read, monkeypatch, seed):
 
 
 @pytest.mark.parametrize("writer", GRAPH_WRITERS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", sweep(range(8), quick=2))
 def test_a_graph_file_reads_back(read, monkeypatch, writer, seed):
     monkeypatch.setattr(files, "CHUNK_BYTES", 300)
     edges = random_edges(random.Random(seed))
     assert edges_of(read(written_by(writer, graph_of(edges)))) == edges
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", sweep(range(10), quick=2))
 def test_typed_tables_and_frames_read_back(read, monkeypatch, seed):
     monkeypatch.setattr(files, "CHUNK_BYTES", 300)
     monkeypatch.setattr("rrsets._io.tables.records.ROWS_IN_A_BATCH", 7)
@@ -85,7 +86,7 @@ def test_typed_tables_and_frames_read_back(read, monkeypatch, seed):
     assert [edges_of(network) for network in networks] == [edges] * 6
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", sweep(range(10), quick=2))
 def test_json_lines_read_by_arrow_equal_those_read_one_by_one(read, monkeypatch, seed):
     generator = random.Random(seed)
     values = generator.sample([1, 2, 3, -4, 2**62 + 1, 2**64, "a", "é", "2024-01-01", None], 4)
@@ -98,7 +99,7 @@ def test_json_lines_read_by_arrow_equal_those_read_one_by_one(read, monkeypatch,
     assert (at_once.users, edges_of(at_once)) == (by_line.users, edges_of(by_line))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", sweep(range(20), quick=5))
 def test_an_adjacency_list_reads_back(read, monkeypatch, seed):
     generator = random.Random(seed)
     monkeypatch.setattr(files, "CHUNK_BYTES", generator.choice([200, 2**20]))
@@ -202,21 +203,23 @@ SOUND_FILES = {
     "node-link": node_link(graph_of(EDGES)),
     **{writer.__name__: written_by(writer, graph_of(EDGES)) for writer in GRAPH_WRITERS},
 }
+TRIES = sweep([15, 120], quick=1)
 OPTIONS = {"adjacency": {"adjacency": True}, "gaps": {"skip_incomplete": True, "missing": ["NA"]}}
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("tries", TRIES)
 @pytest.mark.parametrize("kind", SOUND_FILES)
-def test_a_damaged_network_file_gives_a_sound_network_or_a_message(read, kind):
+def test_a_damaged_network_file_gives_a_sound_network_or_a_message(read, kind, tries):
     generator, outcomes = random.Random(kind), Counter()
-    for _ in range(120):
+    for _ in range(tries):
         try:
             network = read(damaged(SOUND_FILES[kind], generator), **OPTIONS.get(kind, {}))
         except rrsets.RRSetsError as error:
             outcomes["edges.txt" in str(error)] += 1
         else:
             outcomes[all(0 <= p <= 1 and s != t for (s, t), p in edges_of(network).items())] += 1
-    assert outcomes == {True: 120}
+    assert outcomes == {True: tries}
 
 
 SOUND_SCENARIO = {
@@ -234,16 +237,17 @@ SOUND_SCENARIO = {
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("tries", TRIES)
 @pytest.mark.parametrize("name", SOUND_SCENARIO)
-def test_a_damaged_scenario_gives_a_problem_or_a_message(write, name):
+def test_a_damaged_scenario_gives_a_problem_or_a_message(write, name, tries):
     write(CSV, "edges.csv")
     paths = {other: write(text, other) for other, text in SOUND_SCENARIO.items()}
     assert rrsets.load_scenario(paths["scenario.yaml"]).budget == 2
     generator, outcomes = random.Random(name), Counter()
-    for _ in range(120):
+    for _ in range(tries):
         write(damaged(SOUND_SCENARIO[name].encode(), generator), name)
         try:
             outcomes[rrsets.load_scenario(paths["scenario.yaml"]).problem.network.n_edges == 4] += 1
         except rrsets.RRSetsError as error:
             outcomes["scenario.yaml" in str(error)] += 1
-    assert outcomes == {True: 120}
+    assert outcomes == {True: tries}

@@ -10,6 +10,7 @@ import rrsets
 from rrsets._cli.app import execute
 from tests.io.samples import edges_of, workbook, written_by
 from tests.outside import located
+from tests.sweeps import sweep
 
 HEAD = "source,target\n"
 CONTACTS = [(t // 9, *random.Random(t).sample(range(12), 2)) for t in range(108)]
@@ -140,7 +141,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("n_users", [4, 9, 600])
+@pytest.mark.parametrize("n_users", sweep([4, 9, 600], quick=2))
 def test_ordinary_networks_raise_no_doubt(read, shape, n_users):
     generator = random.Random(f"{shape}{n_users}")
     pick = generator.randrange

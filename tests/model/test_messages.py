@@ -78,6 +78,7 @@ def nodes():
         for path in root.rglob("*.py")
         if not path.is_relative_to(root / "_cli")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Expr | ast.Constant | ast.Call)
     ]
 
 

@@ -11,6 +11,7 @@ from rrsets._engine import Extremes
 from tests import exact
 from tests.problems import network_of, problem_over_all_keys
 from tests.report.test_page import chain
+from tests.sweeps import sweep
 
 # The rumour has two ways to the crowd. Only a correction from the star gets there first.
 CROWD = [f"fan{number}" for number in range(8)]
@@ -72,7 +73,7 @@ def test_accounts_of_ones_own_stand_beside_all_three_levers():
     assert levers[0].strength == 0.3
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", sweep(range(10), quick=2))
 def test_a_stand_in_is_about_the_best_that_fits_and_its_loss_is_true(seed):
     problem = problem_over_all_keys(seed)
     instance = problem._instance

@@ -42,6 +42,7 @@ def test_means_equal_a_plain_simulation_on_the_same_coins(seed):
         assert result.risks[side] == pytest.approx(risks)
 
 
+@pytest.mark.sweep
 def test_intervals_cover_the_exact_values_as_often_as_they_claim():
     edges = [(0, 1, 0.7), (0, 2, 0.5), (1, 3, 0.6), (2, 3, 0.4), (3, 4, 0.8), (5, 2, 0.5)]
     edges += [(6, 3, 0.5), (2, 7, 0.3)]

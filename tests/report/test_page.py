@@ -11,6 +11,7 @@ from rrsets._analysis.findings import gather
 from rrsets._model.messages import Message, Remedy
 from rrsets._report.neighbourhood import neighbourhood_of
 from tests.problems import example_3, network_of, problem_over_all_keys, random_problem
+from tests.sweeps import sweep
 
 CHAIN = [("liar", "a"), ("a", "b"), ("b", "c"), ("liar", "d"), ("x", "y")]
 
@@ -71,6 +72,7 @@ def test_the_page_is_the_same_on_any_workers_and_matplotlib_settings(page_of):
     assert page_of(problem, plan, workers=2) == styled
 
 
+@pytest.mark.sweep
 def test_the_page_stays_small_when_100_000_users_are_reached(page_of):
     users = np.arange(1, 100_000)
     network = rrsets.Network.from_edges(users // 8, users, probability=0.99)
@@ -163,7 +165,7 @@ def test_a_page_names_no_folder_and_no_flag(page_of, tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", sweep(range(6), quick=1))
 def test_a_page_speaks_of_the_keys_that_are_set_and_of_no_others(page_of, seed):
     problem = problem_over_all_keys(seed)
     outcome = rrsets.evaluate(problem, problem.network.users[-2:], worlds=200, certify=True)

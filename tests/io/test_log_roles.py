@@ -1,116 +1,28 @@
-"""One invented log, written as analysts' tools write it. Each export must give its shares back."""
+"""Whatever an export calls its stories, users and parents, it must give its shares back."""
 
 import json
-import random
 import re
-from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
 
-import openpyxl
-import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 import rrsets
-from rrsets._io.logs.read import LogOptions, read_log
-
-HANDLES = [first + last for first in ("a", "be", "ka", "mi", "so") for last in "dinr"]
-START = datetime(2023, 5, 14, 21, 30, tzinfo=UTC)
-
-
-class Share(NamedTuple):
-    post: int
-    root: "Share | None"
-    source: "Share | None"
-    user: str
-    time: datetime
-
-    @property
-    def story(self):
-        return (self.root or self).post
-
-    @property
-    def parent(self):
-        return self.source.user if self.source else ""
+from tests.io.invented_log import (
+    HANDLES,
+    SHARES,
+    START,
+    Share,
+    assert_holds,
+    assert_warns,
+    if_reshare,
+    invented,
+    number,
+    plain,
+    table,
+)
+from tests.sweeps import sweep
 
 
-def invented(seed=0, n_stories=12, largest=7):
-    rng, shares = random.Random(seed), []
-    for story in range(n_stories):
-        rows, time = [], START + timedelta(hours=5 * story)
-        for user in rng.sample(HANDLES, rng.randint(1, largest)):
-            post = rng.randrange(10**18, 2 * 10**18)
-            rows.append(
-                Share(post, *((rows[0], rng.choice(rows)) if rows else [None] * 2), user, time)
-            )
-            time += timedelta(seconds=rng.randint(60, 2000))
-        shares += rows
-    return shares
-
-
-SHARES = invented()
-
-
-def number(handle):
-    return str(1_400_000_000_000_000_001 + 7_654_321 * HANDLES.index(handle)) if handle else ""
-
-
-def table(shares=SHARES, **columns):
-    """A column is the name of a share's field, or a function of the share."""
-    return pd.DataFrame(
-        {
-            name: [getattr(share, how) if isinstance(how, str) else how(share) for share in shares]
-            for name, how in columns.items()
-        }
-    )
-
-
-def plain(shares=SHARES, **changes):
-    columns = {"story": "story", "user": "user", "time": "time", "parent": "parent"} | changes
-    return table(shares, **{name: how for name, how in columns.items() if how})
-
-
-def if_reshare(how, otherwise=""):
-    return lambda share: str(how(share)) if share.root else otherwise
-
-
-@pytest.fixture
-def log_of(write):
-    def read(content, known=(), **options):
-        text = content if isinstance(content, str) else content.to_csv(index=False)
-        return read_log(write(text, "log.csv"), LogOptions.of(**options), known)
-
-    return read
-
-
-def assert_holds(log, shares=SHARES, *, name=str, parents=True, warning=None):
-    """The same stories of the same users and parents, equally far apart, and no other warning."""
-    ids = [*log.ids.to_pylist(), ""]
-    seconds = (log.rows.times - log.rows.times.min()) * log.seconds
-    start = min(share.time for share in shares)
-    read, wanted = {}, {}
-    for story, user, time, parent in zip(
-        log.rows.stories, log.rows.users, seconds, log.rows.parents, strict=True
-    ):
-        read.setdefault(story, []).append((round(time), ids[user], ids[parent]))
-    for share in shares:
-        row = (share.time - start).total_seconds(), name(share.user), name(share.parent) * parents
-        wanted.setdefault(share.story, []).append(row)
-    assert sorted(map(sorted, read.values())) == sorted(map(sorted, wanted.values()))
-    if warning:
-        assert_warns(log, warning)
-    else:
-        assert log.warnings == ()
-
-
-def assert_warns(log, pattern):
-    (warning,) = log.warnings
-    assert re.search(pattern, warning)
-    assert len(warning.rpartition("log.csv")[2]) < 320
-
-
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sweep(range(40), quick=12))
 def test_a_clean_log_gets_no_warning(log_of, seed):
     shares = invented(seed, n_stories=[3, 8, 30, 100][seed % 4], largest=[3, 5, 9][seed % 3])
     assert_holds(log_of(plain(shares, id="post", lang=lambda _: "en")), shares)
@@ -329,96 +241,3 @@ def test_two_columns_of_one_name_must_agree(log_of):
     assert_holds(log_of(export))
     with pytest.raises(rrsets.RRSetsError, match=r"two columns.*differ"):
         log_of(export.assign(**{"author.id": HANDLES[0]}))
-
-
-@pytest.mark.parametrize(("zone", "hours"), [("BRT", -3), ("WIB", 7), ("SAST", 2), ("IST", 1)])
-def test_times_in_a_named_zone(log_of, zone, hours):
-    export = plain(time=lambda share: f"{share.time + timedelta(hours=hours):%F %T} {zone}")
-    assert_holds(log_of(export))
-
-
-def test_a_long_post_in_an_unused_column(log_of):
-    post = "\n".join(f'Point {k}, as "they" say, is false.' for k in range(900))
-    assert_holds(log_of(plain(body=lambda share: post if share is SHARES[3] else "Look")))
-
-
-def test_a_header_of_unknown_names_is_no_share(log_of):
-    export = table(beitrag="story", wer="user", wann="time")
-    with pytest.raises(rrsets.RRSetsError, match=r"no column for.*beitrag, wer, wann"):
-        log_of(export)
-    assert_holds(log_of(export, story="beitrag", user="wer", time="wann"), parents=False)
-
-
-POSTS = [
-    {"url": str(s.story), "user": {"name": s.user}, "time": s.time.isoformat(), "via": s.parent}
-    for s in SHARES
-]
-PAGES = [{"data": POSTS[at : at + 9], "meta": {"next": at}} for at in range(0, len(POSTS), 9)]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        json.dumps(POSTS),
-        json.dumps(POSTS, indent=2),
-        json.dumps({"cursor": "x", "posts": POSTS}, indent=1),
-        json.dumps(PAGES),
-        "\n".join(map(json.dumps, [*PAGES, {"meta": {"result_count": 0}}])),
-        "\n".join(json.dumps(page["data"]) for page in PAGES),
-    ],
-    ids=["array", "indented", "wrapped", "array of pages", "pages", "arrays"],
-)
-def test_posts_in_json_lists(log_of, text):
-    assert_holds(log_of(text))
-
-
-def test_pages_that_are_not_recognised_are_named(log_of):
-    with pytest.raises(rrsets.RRSetsError, match=r"data holds lists.*flatten"):
-        log_of("\n".join(map(json.dumps, [{"meta": {"result_count": 0}}, *PAGES])))
-
-
-def test_json_below_a_comment_is_not_read_as_csv(log_of):
-    with pytest.raises(rrsets.RRSetsError, match="JSON below a comment"):
-        log_of("\n".join(["// exported in May", *map(json.dumps, POSTS)]))
-
-
-def serial(share):
-    return (share.time - datetime(1899, 12, 30, tzinfo=UTC)) / timedelta(days=1)
-
-
-def test_serial_dates(log_of):
-    assert_holds(log_of(plain(time=serial)), warning="serial date, 2023-05-14 21:30:00")
-    apart = plain(date=lambda share: int(serial(share)), time=lambda share: serial(share) % 1)
-    assert_holds(log_of(apart), warning="serial date, 2023-05-14 21:30:00")
-
-
-def test_a_workbook_with_the_date_beside_the_time_of_day(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["Date", "Time", "Story", "User", "Parent"])
-    for s in SHARES:
-        book.active.append([s.time.date(), s.time.time(), f"s{s.story}", s.user, s.parent])
-    book.save(tmp_path / "log.xlsx")
-    assert_holds(read_log(tmp_path / "log.xlsx", LogOptions()))
-
-
-@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
-def test_durations_keep_their_unit(log_of, tmp_path, unit):
-    export = plain(time=lambda share: share.time - START).astype({"time": f"timedelta64[{unit}]"})
-    export.to_parquet(tmp_path / "log.parquet")
-    assert_holds(read_log(tmp_path / "log.parquet", LogOptions()))
-    assert_holds(read_log(export, LogOptions()))
-    assert_holds(log_of(export))
-
-
-@pytest.mark.parametrize("kind", [pa.string_view(), pa.large_string(), pa.binary_view()])
-def test_every_type_of_text_in_a_long_table(tmp_path, kind):
-    shares = invented(n_stories=200)
-    export = pa.Table.from_pandas(plain(shares))
-    for place in (1, 3):
-        export = export.set_column(place, export.field(place).name, export[place].cast(kind))
-    assert_holds(read_log(export, LogOptions()), shares)
-    try:
-        pq.write_table(export, tmp_path / "log.parquet")
-    except pa.ArrowNotImplementedError:
-        pytest.skip("This version of Arrow cannot write the type.")
-    assert_holds(read_log(tmp_path / "log.parquet", LogOptions()), shares)
