@@ -5,7 +5,7 @@ from collections import Counter, deque
 import numpy as np
 import pytest
 
-from rrsets import Problem
+from rrsets import Network, Problem
 from rrsets._engine import BASE, GUIDE, Campaign, Worlds
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.starts import starters_of
@@ -156,3 +156,19 @@ def test_an_outbreak_is_drawn_however_rare_it_is(edges, action):
     instance = Problem(network_of(edges), {"m": ["s"]}, action=action, values=values)._instance
     assert draw(instance, Worlds(0, 0, 1000), 0, stride=None).n_sets > 300
     assert_unbiased(instance, (Campaign(), Campaign((2,))))
+
+
+def test_masses_stay_near_the_least_valid_ones_where_an_outbreak_dies_out_slowly():
+    # Under the weighted cascade, each step here passes on 99% of the mass of the one before.
+    random, n_users = np.random.default_rng(0), 3000
+    network = Network.from_edges(*random.integers(n_users, size=(2, 10 * n_users)))
+    problem = Problem(
+        network, {"m": network.users[:2]}, positive={"p": network.users[2:30]}, candidates="all"
+    )
+    masses = walks_of(problem._instance).rows["mass"]
+    edges, least = network.to_scipy().T, np.zeros(n_users)
+    for _ in range(3000):
+        least = np.minimum(edges @ least, 1)
+        least[:30] = [1] * 2 + [0] * 28
+    assert (masses[30:] >= (edges @ masses)[30:].clip(max=1) * (1 - 1e-9)).all()
+    assert least.sum() <= masses.sum() < 1.5 * least.sum() < n_users / 5

@@ -10,6 +10,8 @@ Two caps keep the bound from running away on cycles:
 - No mass is above 1. A walk ends at such a user, and leaves the rest of the chain to the coins.
 - No mass is above the sum of all terms that enter the user's strongly connected component. From a
   user at that cap, a walk jumps to one of those terms. This finds a community behind a rare edge.
+
+Any such masses are valid, but the smaller they are, the more draws are accepted.
 """
 
 from typing import NamedTuple
@@ -30,6 +32,8 @@ from rrsets._model.instance import Instance
 _MARGIN = 0.01
 # The margin grows with the square of the sweeps made, and has doubled after this many.
 _PATIENT_SWEEPS = 12
+# A guess extrapolates once its steps shrink evenly to within this share, and adds the same share.
+_GUESS_ERROR, _MOST_GUESS_STEPS = 0.1, 40
 _UNREACHED, _UNASSIGNED = 0, -1
 
 _ROW = np.dtype([("mass", "f8"), ("first", "u4"), ("last", "u4")])
@@ -58,6 +62,11 @@ class _Network(NamedTuple):
     n_misinformation: int
 
 
+class _Guess(NamedTuple):
+    masses: Floats  # to start raising from
+    margin: float
+
+
 def walks_of(instance: Instance) -> Walks:
     layout, starters, n_users = layout_of(instance), starters_of(instance), instance.graph.n_users
     sources = starters.users[(starters.cascades < instance.n_misinformation) & (starters.odds > 0)]
@@ -72,7 +81,7 @@ def walks_of(instance: Instance) -> Walks:
     rows, sums = np.zeros(n_users, _ROW), np.zeros(n_users, _SUM)
     finished, members, queue = np.empty((3, n_users), np.uint32)
     size = _search_depth_first(network, sources, sums, queue, np.empty(n_users, np.int64), finished)
-    _raise_masses(network, finished[:size], sums, members, queue, rows)
+    _raise_masses(network, _guess(network), finished[:size], sums, members, queue, rows)
 
     light = members[:size][rows["mass"][members[:size]] < 1]
     in_degrees = network.inward.starts[light + 1] - network.inward.starts[light]
@@ -80,6 +89,40 @@ def walks_of(instance: Instance) -> Walks:
     walks = Walks(rows, np.empty(room, _STEP), np.empty(room))
     size = _list_steps(network, light, sums, walks)
     return Walks(rows, walks.steps[:size], walks.cumulative[:size])
+
+
+def _guess(network: _Network) -> _Guess:
+    """Add up the mass that arrives at each step, and extrapolate the rest as a geometric series.
+
+    Under the weighted cascade, each step on a large network can bring 98% of the last one's mass.
+    Raising from 0 would take hundreds of sweeps there, and the usual margin would end at 1 for all.
+    """
+    starters, n_users = network.starters, len(network.is_closed)
+    odds = starters.odds * (starters.cascades < network.n_misinformation)
+    arrived = np.bincount(starters.users, odds, n_users).clip(max=1)
+    masses = arrived.copy()
+    for _ in range(_MOST_GUESS_STEPS):
+        earlier, arrived = arrived, np.empty(n_users)
+        _pass_on(network, earlier, arrived)
+        masses += np.minimum(arrived, 1 - masses, out=arrived)
+        total = arrived.sum()
+        ratio = total / (earlier.sum() or 1)
+        if total <= _GUESS_ERROR * (1 - ratio) * masses.sum():
+            break  # Little is left to come.
+        if np.abs(arrived - ratio * earlier).sum() < _GUESS_ERROR * (1 - ratio) * total:
+            masses += (1 + _GUESS_ERROR) * ratio / (1 - ratio) * arrived
+            return _Guess(masses, min(_MARGIN, _GUESS_ERROR * (1 - ratio)))
+    return _Guess(masses, _MARGIN)
+
+
+@kernel
+def _pass_on(network: _Network, earlier: Floats, arrived: Floats) -> None:
+    edges = network.inward
+    for user in range(len(arrived)):
+        total = 0.0
+        for edge in _in_edges(network, user):
+            total += chance_of(edges, edge) * earlier[edges.neighbours[edge]]
+        arrived[user] = total
 
 
 @kernel
@@ -106,7 +149,13 @@ def _search_depth_first(
 
 @kernel
 def _raise_masses(
-    network: _Network, finished: Ints, sums: Records, members: Ints, queue: Ints, rows: Records
+    network: _Network,
+    guess: _Guess,
+    finished: Ints,
+    sums: Records,
+    members: Ints,
+    queue: Ints,
+    rows: Records,
 ) -> None:
     """Kosaraju's second pass, which lists the components in the order that a rumour meets them."""
     edges, size, component = network.inward, 0, 0
@@ -128,23 +177,31 @@ def _raise_masses(
         if size == first + 1:
             rows[head].mass, sums[head].total = min(inflow, 1.0), np.inf
         else:
-            _raise_within(network.outward, members[first:size], min(inflow, 1.0), sums, queue, rows)
+            own, cap = members[first:size], min(inflow, 1.0)
+            _raise_within(network.outward, guess, own, cap, sums, queue, rows)
 
 
 @helper
 def _raise_within(
-    edges: Edges, members: Ints, cap: float, sums: Records, queue: Ints, rows: Records
+    edges: Edges,
+    guess: _Guess,
+    members: Ints,
+    cap: float,
+    sums: Records,
+    queue: Ints,
+    rows: Records,
 ) -> None:
     """Raise the masses of one component from below, until none falls short of its sum."""
     room, head, n_waiting, n_raised = len(members), 0, 0, 0
     for user in members:
-        if sums[user].total > 0:
+        if max(sums[user].total, guess.masses[user]) > 0:
             queue[n_waiting], sums[user].is_waiting, n_waiting = user, True, n_waiting + 1
     while n_waiting:
         user, head, n_waiting = queue[head], (head + 1) % room, n_waiting - 1
         own, earlier, n_raised = sums[user], rows[user].mass, n_raised + 1
-        margin = _MARGIN * (1 + (n_raised / room / _PATIENT_SWEEPS) ** 2) * (earlier > 0)
-        rows[user].mass, own.is_waiting = min(own.total * (1 + margin), cap), False
+        margin = guess.margin * (1 + (n_raised / room / _PATIENT_SWEEPS) ** 2) * (earlier > 0)
+        wanted = max(own.total * (1 + margin), guess.masses[user])
+        rows[user].mass, own.is_waiting = min(wanted, cap), False
         rise = rows[user].mass - earlier
         for edge in entries_of_row(edges.starts, user):
             target = edges.neighbours[edge]
@@ -199,8 +256,8 @@ def _add_terms(
 
 @helper
 def _in_edges(network: _Network, user: int) -> range:
-    first = network.inward.starts[user]
-    return range(first, first if network.is_closed[user] else network.inward.starts[user + 1])
+    starts = network.inward.starts
+    return range(np.uint64(starts[user]), np.uint64(starts[user + 1 - network.is_closed[user]]))
 
 
 @helper

@@ -21,6 +21,8 @@ from rrsets._model.messages import Remedy
 _PROGRAM_BYTES = 360_000_000
 # The graph, with the kernels' edges in both directions.
 _BYTES_PER_EDGE, _BYTES_PER_USER = 32, 64
+# The steps that a draw's walk can take, if no mass is 1. See `rr/mass.py`.
+_WALK_BYTES_PER_EDGE = 16
 # Another model, a weak correction and a past each make the kernels keep more about an edge.
 _BYTES_PER_EDGE_AND_KEY = 12
 # A short id with its place in the index, and the solvers' gains.
@@ -117,6 +119,7 @@ def share_memory(instance: Instance, max_memory: int | str | None) -> MemoryShar
     overhead = _PROGRAM_BYTES + _OVERHEAD_PER_USER * graph.n_users + thread_overhead
     keys = instance.model != "independent_cascade", instance.strength < 1, bool(instance.past)
     overhead += _BYTES_PER_EDGE_AND_KEY * graph.n_edges * sum(keys)
+    overhead += _WALK_BYTES_PER_EDGE * graph.n_edges
     overhead += process.held if process else 0
     report = _REPORT_BYTES
     report += max(_REPORT_BYTES_PER_EDGE * graph.n_edges, _REPORT_BYTES_PER_USER * graph.n_users)
