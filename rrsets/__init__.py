@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from rrsets._model.results import Certificate, Estimate, Outcome, Plan, Runs
     from rrsets._report.fit_page import write_fit_report
     from rrsets._report.page import write_report
-    from rrsets._solvers.evaluate import evaluate, simulate
-    from rrsets._solvers.solve import solve
+    from rrsets._solvers.api import evaluate, simulate, solve
+    from rrsets._solvers.research import RRSets, marginal_gains, sample, score
     from rrsets._study.run import Study, run_experiment
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "Outcome",
     "Plan",
     "Problem",
+    "RRSets",
     "RRSetsError",
     "Runs",
     "Scenario",
@@ -57,8 +58,11 @@ __all__ = [
     "live",
     "load_dataset",
     "load_scenario",
+    "marginal_gains",
     "read_network",
     "run_experiment",
+    "sample",
+    "score",
     "simulate",
     "solve",
     "trace",
@@ -77,22 +81,26 @@ _HOMES = {
     "Outcome": "_model.results",
     "Plan": "_model.results",
     "Problem": "_model.problem",
+    "RRSets": "_solvers.research",
     "RRSetsError": "_model.errors",
     "Runs": "_model.results",
     "Scenario": "_io.scenario.build",
     "Story": "_io.logs.live",
     "Trace": "_analysis.trace",
     "Study": "_study.run",
-    "evaluate": "_solvers.evaluate",
+    "evaluate": "_solvers.api",
     "fit": "_io.logs.fitting",
     "forecast": "_analysis.forecast",
     "live": "_io.logs.live",
     "load_dataset": "_io.datasets",
     "load_scenario": "_io.scenario.build",
+    "marginal_gains": "_solvers.research",
     "read_network": "_io.networks.read",
     "run_experiment": "_study.run",
-    "simulate": "_solvers.evaluate",
-    "solve": "_solvers.solve",
+    "sample": "_solvers.research",
+    "score": "_solvers.research",
+    "simulate": "_solvers.api",
+    "solve": "_solvers.api",
     "trace": "_analysis.trace",
     "write_fit_report": "_report.fit_page",
     "write_report": "_report.page",

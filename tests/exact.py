@@ -120,10 +120,14 @@ def cost(instance, seeds):
 
 
 def seed_sets(instance, budget=math.inf):
-    """Every set of candidates that costs at most `budget`, the smallest first."""
-    candidates, sets = np.flatnonzero(instance.candidates).tolist(), []
+    """Every set of candidates that holds the kept and costs at most `budget`, smallest first."""
+    candidates, sets = (
+        sorted(set(np.flatnonzero(instance.candidates).tolist()) - {*instance.keep}),
+        [],
+    )
     for size in range(len(candidates) + 1):
-        own = [s for s in combinations(candidates, size) if cost(instance, s) <= budget + ROUNDING]
+        own = (tuple(sorted(instance.keep + others)) for others in combinations(candidates, size))
+        own = [seeds for seeds in own if cost(instance, seeds) <= budget + ROUNDING]
         if not own:
             break
         sets += own

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsets._analysis.measures import saving
 from rrsets._engine import Campaign, Engine, Worlds
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.budget import Budget, checked_budget
@@ -15,10 +14,9 @@ from rrsets._model.instance import Instance
 from rrsets._model.levers import LAST_STEP
 from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome, Plan
-from rrsets._solvers.baselines import BASELINES
-from rrsets._solvers.evaluate import evaluate
-from rrsets._solvers.scoring import Scorer
-from rrsets._solvers.solve import solve
+from rrsets._solvers.api import evaluate, solve
+from rrsets._solvers.baselines import RANKINGS
+from rrsets._solvers.scoring.simulated import SimulationScorer
 
 PLAN = "plan"
 """The name of the plan's own curve, beside those of the rules of thumb."""
@@ -44,7 +42,7 @@ def _costs_of(instance: Instance, seeds: Seeds) -> Floats:
 
 def budget_to_compare(instance: Instance, outcome: Outcome, seeds: Seeds) -> Budget:
     """What other plans may cost: the plan's budget if it was chosen for one, or else its cost."""
-    limit = Budget(0, instance.costs).cost(seeds)
+    limit = max(map(Budget(0, instance.costs).cost, (seeds, instance.keep)))
     if isinstance(outcome, Plan) and outcome.goal is None:
         everyone = instance.candidates.sum()
         if instance.costs is not None:
@@ -56,11 +54,11 @@ def budget_to_compare(instance: Instance, outcome: Outcome, seeds: Seeds) -> Bud
 def rankings_of(
     instance: Instance, seeds: Seeds, budget: Budget, random_seed: int
 ) -> dict[str, Seeds]:
-    rules = {name: BASELINES[name](instance, budget, random_seed) for name in RULES_OF_THUMB}
+    rules = {name: RANKINGS[name](instance, budget, random_seed) for name in RULES_OF_THUMB}
     return {PLAN: seeds} | rules
 
 
-def curves_of(scorer: Scorer, rankings: Mapping[str, Seeds]) -> dict[str, Curve]:
+def curves_of(scorer: SimulationScorer, rankings: Mapping[str, Seeds]) -> dict[str, Curve]:
     prefixes = {
         name: [seeds[:length] for length in _lengths_up_to(len(seeds))]
         for name, seeds in rankings.items()
@@ -143,6 +141,6 @@ def timing_of(instance: Instance, seeds: Seeds, worlds: Worlds, **machines: Any)
     saved_by_start = {}
     for start in starts_around(instance):
         with Engine(replace(instance, delay=start), **machines) as engine:
-            scorer = Scorer(engine, worlds)
-            saved_by_start[start], before = saving(scorer, seeds), scorer.after(())
+            scorer = SimulationScorer(engine, worlds)
+            saved_by_start[start], before = scorer.saved(seeds), scorer.after(())
     return Timing(worlds.count, before, saved_by_start)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rrsets._analysis import alternatives, measures
+from rrsets._analysis import alternatives
+from rrsets._analysis.bad_outbreak import bad_outbreak
 from rrsets._analysis.forecast import Expectations, expectations_of
 from rrsets._analysis.stand_ins import MOST_STAND_INS, StandIn, choose_stand_ins, measure_stand_ins
 from rrsets._engine import Engine
@@ -13,8 +14,8 @@ from rrsets._model.problem import Problem
 from rrsets._model.results import Estimate, Outcome, Plan
 from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of, worlds_to_match
 from rrsets._solvers.provenance import provenance
-from rrsets._solvers.scoring import Scorer
-from rrsets._solvers.sensitivity import affordable_worlds, with_sensitivity
+from rrsets._solvers.scoring.simulated import SimulationScorer, affordable_worlds
+from rrsets._solvers.sensitivity import with_sensitivity
 
 # The comparisons share this much work, which is a few seconds of one core.
 _WORK = 150_000_000
@@ -76,8 +77,8 @@ def gather(problem: Problem, outcome: Outcome, **machines: Any) -> Findings:
         spread = expectations_of(engine, worlds_to_match(outcome), seeds)
         many = report_worlds(_WORLDS_FOR_BAD_OUTBREAK, random_seed)
         many = affordable_worlds(engine, many, seeds, _WORK_FOR_BAD_OUTBREAK, many.count)
-        scorer = Scorer(engine, many)
-        bad_before, bad_after = (measures.bad_outbreak(scorer, own) for own in ((), seeds))
+        scorer = SimulationScorer(engine, many)
+        bad_before, bad_after = (bad_outbreak(scorer, own) for own in ((), seeds))
     return Findings(
         outcome=outcome,
         seeds=seeds,
@@ -111,19 +112,17 @@ def _compare(problem: Problem, outcome: Outcome, machines: dict[str, Any]) -> Co
     with Engine(instance, **machines) as engine:
         choice = choose_stand_ins(engine, seeds, budget, accuracy, random_seed)
         worlds = affordable_worlds(engine, fresh, seeds, _WORK // n_runs, _MOST_WORLDS)
-        scorer = Scorer(engine, worlds)
+        scorer = SimulationScorer(engine, worlds)
         return Comparisons(
             worlds=worlds.count,
             budget=budget.limit,
             curves=alternatives.curves_of(scorer, rankings),
             gains=outcome.gains if isinstance(outcome, Plan) else scorer.gains(seeds),
-            leads={
-                n: measures.lead(scorer, seeds, rankings[n]) for n in alternatives.RULES_OF_THUMB
-            },
+            leads={n: scorer.lead(seeds, rankings[n]) for n in alternatives.RULES_OF_THUMB},
             stand_ins=measure_stand_ins(scorer, seeds, choice),
             most_needed=choice.most_needed,
-            saved_without_most_needed=measures.saving(
-                scorer, tuple(seed for seed in seeds if seed != choice.most_needed)
+            saved_without_most_needed=scorer.saved(
+                tuple(seed for seed in seeds if seed != choice.most_needed)
             ),
             before=scorer.after(()),
             timing=timing,

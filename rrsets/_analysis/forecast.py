@@ -15,7 +15,7 @@ from rrsets._model.options import DEFAULT_WORLDS
 from rrsets._model.problem import Problem
 from rrsets._model.results import Outcome
 from rrsets._solvers.arguments import instance_of, report_worlds, seeds_of, worlds_to_match
-from rrsets._solvers.intervals import Seen, interval
+from rrsets._solvers.scoring.intervals import Seen, interval
 from rrsets._wording.notebook import timeline_html
 
 
@@ -173,12 +173,12 @@ def forecast(
         _, steps, before, after = expectations_of(engine, fresh, numbers)
     timeline = {
         "step": np.repeat(steps, instance.n_cascades),
-        "cascade": np.tile(_objects(problem.cascades), len(steps)),
+        "cascade": np.tile(np.array(problem.cascades, dtype=object), len(steps)),
         **_columns("before", _by_cascade(before.series)),
         **_columns("after", _by_cascade(after.series)),
     }
     risks = {
-        "user": _objects(problem.network.users),
+        "user": problem.network._index.column.copy(),
         **_columns("before", before.risks),
         **_columns("after", after.risks),
     }
@@ -197,8 +197,3 @@ def _by_cascade(series: Estimates) -> Estimates:
 def _columns(name: str, estimates: Estimates) -> dict[str, NDArray[Any]]:
     names = name, f"{name}_low", f"{name}_high"
     return {label: column.copy() for label, column in zip(names, estimates, strict=True)}
-
-
-def _objects(items: tuple[Any, ...]) -> NDArray[Any]:
-    """`np.array` would take apart an id that is a tuple."""
-    return np.fromiter(items, dtype=object, count=len(items))

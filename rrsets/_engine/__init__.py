@@ -9,7 +9,7 @@ from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
 from rrsets._engine.rr.cores import Fates
 from rrsets._engine.rr.coverage import Coverage
 from rrsets._engine.rr.influence import most_influential
-from rrsets._engine.rr.sample import BASE, GUIDE, MOST_CAMPAIGNS, Label, Request, Sample
+from rrsets._engine.rr.sample import BASE, MOST_CAMPAIGNS, PLAN, Label, Request, Sample
 from rrsets._engine.rr.sampler import Allowance
 from rrsets._engine.rr.settled import settled_of
 from rrsets._engine.rr.shortlist import Shortlist, shortlist_of
@@ -23,7 +23,7 @@ from rrsets._engine.run.memory import (
     share_memory,
 )
 from rrsets._engine.simulate.history import History
-from rrsets._engine.simulate.incremental import Moves
+from rrsets._engine.simulate.incremental import Moves, moves_through
 from rrsets._engine.simulate.limits import Extremes, Limits
 from rrsets._engine.simulate.spread import trace_world
 from rrsets._engine.workspace import Workspace

@@ -1,7 +1,7 @@
 """Algebra on small dense matrices, without BLAS.
 
 BLAS starts threads of its own. They fight with the workers, which made this work eight times as
-dear on a busy machine, and the last digits of their results depend on the number of cores.
+slow on a busy machine, and the last digits of their results depend on the number of cores.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from rrsets._jit import kernel
 from rrsets._model.arrays import Floats
 
-# A shift is found to within 3%, between this share of one that surely does and the whole of it.
+# The amount to add is bisected to within 3%. The search starts from this share of a safe amount.
 _LEAST_SHIFT, _HALVINGS = 1e-7, 9
 
 
@@ -28,7 +28,7 @@ def product(left: Floats, right: Floats) -> Floats:
 
 
 def without_negative_eigenvalues(symmetric: Floats) -> Floats:
-    """The matrix with little more added to its diagonal than that takes."""
+    """The matrix, with just enough added to its diagonal to leave no eigenvalue below 0."""
     identity, enough = np.eye(len(symmetric)), float(np.abs(symmetric).sum(axis=1).max())
     low, rounding = _LEAST_SHIFT * enough, 1e-12 * enough
     for _ in range(_HALVINGS):

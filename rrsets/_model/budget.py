@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,16 +12,21 @@ import numpy as np
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.errors import RRSetsError, whole_number
 from rrsets._model.instance import Instance
+from rrsets._model.messages import Remedy
 
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, order=True)
 class Budget:
-    """A plan costs at most `limit`. Without `costs`, each seed costs 1, as in the paper."""
+    """A plan costs at most `limit`. Without `costs`, each seed costs 1, as in the paper.
+
+    Every plan starts with the `kept` users, who count toward the limit.
+    """
 
     limit: float
     costs: Floats | None = field(default=None, compare=False, repr=False)  # by user
+    kept: Seeds = ()
     is_thrifty: bool = True  # whether greedy goes by gain for the cost, or by gain alone
 
     def cost(self, seeds: Seeds) -> float:
@@ -65,11 +71,12 @@ class Budget:
         return [self] if self.costs is None else [self, replace(self, is_thrifty=False)]
 
     def prefix(self, ranking: Seeds | Ints) -> Seeds:
-        """The first users in `ranking`, passing over those who no longer fit."""
+        """The kept users, and then the first in `ranking`, passing over those who don't fit."""
+        seeds, rest = self.kept, np.array(ranking, dtype=np.int64)
         if self.costs is None:
-            return tuple(map(int, ranking[: int(self.limit)]))
-        seeds: Seeds = ()
-        rest = np.array(ranking, dtype=np.int64)
+            others = (user for user in rest[: int(self.limit)].tolist() if user not in seeds)
+            return (*seeds, *others)[: int(self.limit)]
+        rest = rest[~np.isin(rest, seeds)]
         while len(rest := rest[self._fits(seeds)[rest]]):
             # The first is known to fit. Those after it are taken only with room to spare, so that
             # rounding can't carry the sum over the limit.
@@ -79,9 +86,18 @@ class Budget:
         return seeds
 
     def at_most(self, limit: float) -> "Budget":
-        """A budget that is no larger, rounded down if all costs are whole."""
-        limit = min(limit, self.limit)
+        """One that is no larger but pays for the kept, rounded down if all costs are whole."""
+        limit = max(min(limit, self.limit), self.cost(self.kept))
         return replace(self, limit=math.floor(limit) if self.least_step else limit)
+
+    def beyond_kept(self) -> "Budget":
+        """What is left for other users."""
+        left = Decimal(str(self.limit)) - Decimal(str(self.cost(self.kept)))  # 0.3 − 0.1 is 0.2.
+        return replace(self, limit=float(left), kept=())
+
+    def among(self, users: Ints) -> "Budget":
+        """The same, for when these users are numbered from 0."""
+        return self if self.costs is None else replace(self, costs=self.costs[users])
 
     def for_all(self, instance: Instance) -> "Budget":
         """The budget that pays for every candidate."""
@@ -118,7 +134,18 @@ class Budget:
 
 
 def checked_budget(value: object, instance: Instance) -> Budget:
-    return Budget(checked_limit(value, has_costs=instance.costs is not None), instance.costs)
+    return budget_of(checked_limit(value, has_costs=instance.costs is not None), instance)
+
+
+def budget_of(limit: float, instance: Instance) -> Budget:
+    budget = Budget(limit, instance.costs, instance.keep)
+    if not budget.allows(budget.kept):
+        cost = budget.cost(budget.kept)
+        raise RRSetsError(
+            f"The users to keep cost {cost:,.15g} together, and the budget is {limit:,.15g}.",
+            Remedy("Raise {budget} to at least {}, or list fewer in {keep}.", f"{cost:.15g}"),
+        )
+    return budget
 
 
 def checked_limit(value: Any, *, has_costs: bool) -> Any:

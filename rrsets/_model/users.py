@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrsets._model.arrays import Ints
 from rrsets._model.errors import RRSetsError
@@ -26,6 +27,11 @@ class UserIndex:
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return dict(zip(self.ids, range(len(self.ids)), strict=True))
+
+    @cached_property
+    def column(self) -> NDArray[Any]:
+        """The ids as an array. `np.array` would take apart an id that is a tuple."""
+        return np.fromiter(self.ids, dtype=object, count=len(self.ids))
 
     def extended(self, ids: Sequence[Hashable]) -> "UserIndex":
         """The same users, and then these."""

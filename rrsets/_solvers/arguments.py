@@ -64,10 +64,16 @@ def check_method_fits(method: str, instance: Instance) -> None:
             f"The method {method!r} chooses whom to block, and this plan corrects.",
             Remedy("Use {action} or {method}.", action="block", method="auto"),
         )
-    if instance.has_detours and method in METHODS_ON_BOUNDS:
+    if method in METHODS_ON_BOUNDS:
+        remedy = Remedy("Use {method}.", method=("auto", "greedy"))
+        check_has_bounds(instance, f"The method {method!r}", remedy)
+
+
+def check_has_bounds(instance: Instance, subject: str, remedy: Remedy | str) -> None:
+    if instance.has_detours:
         plan = "blocks" if instance.blocks else f"has the strength {instance.strength:g}"
         raise RRSetsError(
-            f"The method {method!r} rests on the paper's bounds, which hold only for a correction "
-            f"of full strength, and this plan {plan}.",
-            Remedy("Use {method}.", method=("auto", "greedy")),
+            f"{subject} rests on the paper's bounds, which hold only for a correction of full "
+            f"strength, and this plan {plan}.",
+            remedy,
         )

@@ -1,4 +1,4 @@
-"""The baselines. All but GreedyReplace rank candidates without a simulation, and fill the budget.
+"""The baselines that rank candidates without a simulation, and fill the budget.
 
 The first three are the paper's. Where users have costs, each score is divided by the user's cost.
 """
@@ -7,13 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rrsets._engine import Purpose, Streams
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.graph import Graph
 from rrsets._model.instance import Instance
-from rrsets._solvers.sizing import Sampler
-from rrsets._solvers.trees import greedy_replace
 
 # Keeps this draw apart from the others that one random seed makes.
 _RANDOM_STREAM = 101
@@ -57,20 +54,13 @@ def out_degree(instance: Instance, budget: Budget, random_seed: int) -> Seeds:
     return _highest(instance.graph.out_degrees(), instance.candidates, budget)
 
 
-BASELINES: dict[str, Callable[[Instance, Budget, int], Seeds]] = {
+RANKINGS: dict[str, Callable[[Instance, Budget, int], Seeds]] = {
     "high_weight": high_weight,
     "proximity": proximity,
     "random": at_random,
     "pagerank": pagerank,
     "out_degree": out_degree,
 }
-ALL_BASELINES = (*BASELINES, "greedy_replace")
-
-
-def baseline_seeds(name: str, sampler: Sampler, budget: Budget, seed: int) -> Seeds:
-    if name == "greedy_replace":
-        return greedy_replace(sampler, Streams(seed).of(Purpose.CHOOSE), budget)
-    return BASELINES[name](sampler.engine.instance, budget, seed)
 
 
 def pagerank_scores(graph: Graph) -> Floats:

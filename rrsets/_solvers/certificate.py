@@ -19,7 +19,7 @@ from functools import partial
 import numpy as np
 
 from rrsets._engine import (
-    GUIDE,
+    PLAN,
     Campaign,
     Coverage,
     Label,
@@ -31,19 +31,22 @@ from rrsets._engine import (
     settled_of,
     shortlist_of,
 )
-from rrsets._model.arrays import Flags, Floats, Seeds
+from rrsets._model.arrays import Flags, Floats
 from rrsets._model.budget import Budget
 from rrsets._model.results import Certificate, Estimate
-from rrsets._solvers.choosing import Chosen
-from rrsets._solvers.cover_objective import greedy_cover
+from rrsets._solvers.objectives.covered import CoverObjective
 from rrsets._solvers.phases import phase
 from rrsets._solvers.sizing import Sampler
-from rrsets._solvers.swaps import better_cover
+from rrsets._solvers.strategies import Sets, Strategy
 
 CONFIDENCE = 0.95
-# λ is best where a near rival differs from the plan on this share of the saved roots.
-_DIFFERING, _LARGEST_RATE = 0.2, 0.9
-_ENTRIES_PER_WORK, _TOLERANCE, _SLACK = 2, 0.02, 0.5  # The last two are shares of the accuracy.
+# λ is chosen for a rival who differs from the plan on this share of the saved roots. Where the sets
+# are loose, a rival differs on many more.
+_DIFFERING, _LARGEST_RATE = 0.1, 0.9
+# See `Tightness`. The first two are shares of the accuracy, and the last of a sample's work limit.
+# The margin is a little under 1, so that a bound within it certifies a ratio of 1 − accuracy.
+_TOLERANCE, _MARGIN, _MOST_WORK = 0.02, 0.9, 2
+_CENSUS_ACCURACY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -59,35 +62,37 @@ class Gap:
 
 
 @phase("certificate")
-def gap_of(
-    chosen: Chosen, seeds: Seeds, budget: Budget, sampler: Sampler, sample: Sample, look: int
-) -> Gap:
-    """`sample` is fresh, and has `seeds` as its guide. `chosen` only sets λ."""
-    engine = sampler.engine
+def gap_of(strategy: Strategy, budget: Budget, sample: Sample) -> Gap:
+    """`sample` is fresh, and was drawn for the plan. The strategy's own sample only sets λ."""
+    engine, seeds = strategy.sampler.engine, sample.request.plan
     if not budget.buys_any(engine.instance) or engine.limits.most_saved == 0:
         return Gap(budget, math.inf, most_saved=0.0)
-    risk = (1 - CONFIDENCE) / 2 ** (look + 1)  # So all the looks of a solve keep to the confidence.
-    saved, weights, noise = sample.saved(GUIDE), sample.sets.weights, 0.0
+    sampler = strategy.sampler.coarser(strategy.sets.coarseness)
+    # Each round takes half of the risk that is left, so that all together keep to the confidence.
+    risk = (1 - CONFIDENCE) / 2 ** (sampler.streams.round_number + 1)
+    saved, weights, noise = sample.saved(PLAN), sample.sets.weights, 0.0
     if not sampler.is_census:
-        weights, noise = _tilted(sample, _rate(sampler, chosen, risk), risk)
+        weights, noise = _tilted(sample, _best_lambda(sampler, strategy.sets, risk), risk)
     settled = settled_of(engine.instance).saved_by(Campaign(seeds)).sum() / sample.unit
-    floor = float((weights * np.sign(saved)).sum() + settled - noise)
+    # With no sampling error, the bound's own looseness would be all of the gap.
+    accuracy = _CENSUS_ACCURACY if sampler.is_census else strategy.sampler.accuracy
     tightness = Tightness(
-        # With no sampling error to hide behind, the bound's own slack would be all that shows.
-        tolerance=1e-6 if sampler.is_census else _TOLERANCE * sampler.accuracy,
-        slack=_SLACK * sampler.accuracy,
-        most_work=_ENTRIES_PER_WORK * sampler.allowance.work,
+        tolerance=_TOLERANCE * accuracy,
+        floor=float((weights * np.sign(saved)).sum() + settled - noise),
+        margin=_MARGIN * accuracy * float(abs(saved).sum()),
+        most_work=_MOST_WORK * strategy.sampler.allowance.work,
     )
-    tilted = replace(sample, sets=sample.sets._replace(weights=weights))
-    gap = engine.submit_here(partial(_bounded, tilted, seeds, budget, tightness, floor))()
+    gap = engine.submit_here(partial(_beyond, sample.reweighted(weights), budget, tightness))()
+    if set(seeds) == set(budget.kept) and not budget.has_room(seeds):  # There is no other plan.
+        gap = replace(gap, at_most=0.0, at_best=0.0)
     # The tilt costs about as much as the last term, and a rival can be lucky by two errors.
     by_chance = 2 * sample.unit * (noise + math.sqrt(_DIFFERING) * sample.error_of(saved))
     return replace(gap, most_saved=engine.limits.most_saved, at_best=gap.at_best - by_chance)
 
 
 def _tilted(sample: Sample, rate: float, risk: float) -> tuple[Floats, float]:
-    """The weights of the inequality's cover, and its last term."""
-    saved = sample.saved(GUIDE)
+    """The weights of the inequality's cover, and its last term. `rate` is λ."""
+    saved = sample.saved(PLAN)
     stakes = _stakes(sample, (sample.sets.sizes > 0) | (saved != 0))
     rate = min(rate, _LARGEST_RATE / stakes.max(initial=1))
     rates: Floats = rate * stakes.clip(min=1e-300)
@@ -103,40 +108,35 @@ def _stakes(sample: Sample, matters: Flags) -> Floats:
     return np.repeat(totals, np.diff(sample.trial_starts, append=sample.n_sets))
 
 
-def _rate(sampler: Sampler, chosen: Chosen, risk: float) -> float:
+def _best_lambda(sampler: Sampler, sets: Sets, risk: float) -> float:
     """The λ for a unit of weight that balances the two terms of the bound."""
-    earlier, covered = chosen.drawn, chosen.coverage.saved(chosen.aware_seeds, Label.AWARE)
-    spread = (covered * _stakes(earlier.sample, earlier.sample.sets.sizes > 0)).sum() + 1
-    spread *= sampler.expected_count(earlier) / max(earlier.worth, 1)
-    return math.sqrt(2 * math.log(1 / risk) / (_DIFFERING * spread))
+    earlier, covered = sets.grown, sets.cover.covered(sets.seeds)
+    variance = (covered * _stakes(earlier.sample, earlier.sample.sets.sizes > 0)).sum() + 1
+    variance *= sampler.expected_count(earlier) / max(earlier.count, 1)
+    return math.sqrt(2 * math.log(1 / risk) / (_DIFFERING * variance)) / sets.coarseness
 
 
-def _bounded(
-    sample: Sample,
-    seeds: Seeds,
-    budget: Budget,
-    wanted: Tightness,
-    floor: float,
-    workspace: Workspace,
-) -> Gap:
-    """The gap, if it is the best cover less `floor`."""
-    n_users, unit = workspace.instance.graph.n_users, sample.unit
-    good = greedy_cover(Coverage(sample, n_users), budget)
-    is_rival = budget.allows(seeds) and workspace.instance.candidates[list(seeds)].all()
-    ours = seeds if is_rival else ()
-    shortlist = shortlist_of(sample, n_users, good, budget, also=ours)
-    start = max(good, ours, key=lambda own: shortlist.covered(shortlist.flags_of(own)))
-    rivals = shortlist.flags_of(better_cover(shortlist, start, budget, wanted.tolerance))
-    at_most, _, at_best, prices = cover_bound(
-        shortlist, rivals, budget, wanted, workspace.check_cancelled
+def _beyond(sample: Sample, budget: Budget, wanted: Tightness, workspace: Workspace) -> Gap:
+    """How far the best cover within `budget` can lie above the floor, which is the plan's side."""
+    n_users, unit, ours = workspace.instance.graph.n_users, sample.unit, wanted.floor
+    coverage = Coverage(sample, n_users)
+    if budget.kept:  # Every rival covers their sets, so only the others are left to compete for.
+        ours -= sample.sets.weights[coverage.covered(budget.kept, Label.AWARE)].sum()
+        coverage = Coverage(sample := coverage.beyond(budget.kept), n_users)
+    rest, wanted = budget.beyond_kept(), wanted._replace(floor=ours)
+    good = CoverObjective(coverage).best_cover(rest)
+    shortlist = shortlist_of(sample, n_users, good, rest)
+    bound = cover_bound(
+        shortlist, shortlist.flags_of(good), rest, wanted, workspace.check_cancelled
     )
 
     def may_reach(gap: float, other: Budget) -> bool:
-        needed = (floor + gap / unit) * (1 - 1e-9)
-        return may_cover(shortlist, prices, wanted.tolerance, other, needed)
+        needed = (ours + gap / unit) * (1 - 1e-9)
+        return may_cover(shortlist, bound.prices, wanted.tolerance, other.beyond_kept(), needed)
 
-    lead = 0.0 if math.isclose(at_most, floor, rel_tol=1e-9) else at_most - floor
-    return Gap(budget, float(unit * lead), math.inf, unit * (at_best - floor), may_reach)
+    is_zero = abs(bound.at_most - ours) <= 1e-9 * shortlist.total
+    lead = 0.0 if is_zero else float(unit * (bound.at_most - ours))
+    return Gap(budget, lead, math.inf, unit * (bound.at_best - ours), may_reach)
 
 
 def certificate_of(saved: Estimate, gap: Gap, *, feasible: bool = True) -> Certificate:

@@ -9,24 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsets._engine import BASE, Label, Purpose, Request, Streams, settled_of
+from rrsets._engine import BASE, Purpose, Request, settled_of
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.goal import Target
 from rrsets._model.options import DEFAULT_BUDGET
 from rrsets._model.results import Goal
 from rrsets._solvers.certificate import Gap
-from rrsets._solvers.checking import sharpest
-from rrsets._solvers.choosing import sample_to_choose
-from rrsets._solvers.cover_objective import CoverObjective
-from rrsets._solvers.measuring import Measured, measure
-from rrsets._solvers.methods import Method, Objectives
+from rrsets._solvers.methods import Method
 from rrsets._solvers.phases import phase
-from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.scoring.checked import sharper_scorer
+from rrsets._solvers.scoring.sampled import SampleScorer
+from rrsets._solvers.scoring.scorer import Scorer
 from rrsets._solvers.sizing import Sampler
+from rrsets._solvers.strategies import Strategy, strategy_for
 
-# A plan must pass the goal by this many times the margin of its interval, which is about three
-# standard errors, so that it still meets the goal on the report's worlds.
+# The search picks among many plans, and the one that it picks is measured again on other worlds. So
+# a plan must pass the goal by more than the margin of its interval: by this many times that margin.
 _MARGINS = 1.5
 # The search ends when a budget that fails is within this share of a plan that doesn't.
 _NEAR = 0.01
@@ -39,7 +38,7 @@ _FLOOR_PRECISION, _ROUNDING = 1.005, 1e-12
 
 class _Attempt(NamedTuple):
     seeds: Seeds
-    share: float  # of the goal, that they safely save
+    share: float  # how much of the goal they safely save
 
     @property
     def is_met(self) -> bool:
@@ -47,68 +46,65 @@ class _Attempt(NamedTuple):
 
 
 class Found(NamedTuple):
-    objectives: Objectives  # those last used
+    strategy: Strategy  # whose sample suits the budget
     seeds: Seeds
     budget: Budget  # to compare the seeds with others in
     is_met: bool
 
 
-def cheapest_for(
-    target: Target, sampler: Sampler, streams: Streams, method: Method, cap: Budget
-) -> Found:
+def cheapest_for(target: Target, strategy: Strategy, method: Method, cap: Budget) -> Found:
     """The seeds for `target` that cost least, or else the best ones within `cap`."""
-    limit, is_in_reach = _first_limit(target, sampler.coarser(_PILOT_COARSER), streams, cap)
-    # Out of reach, a plan takes everyone who helps at all, and needs no fine choice.
-    choosing = sampler if is_in_reach else sampler.coarser(_PILOT_COARSER)
-    latest: dict[float, Objectives] = {}  # by the limit that it was drawn for
+    sampler = strategy.sampler
+    limit, is_in_reach = _first_limit(target, sampler.coarser(_PILOT_COARSER), cap)
+    # If the goal is out of reach, the plan takes everyone who helps, and needs no fine choice.
+    new_strategy = partial(strategy_for, sampler, coarser=1 if is_in_reach else _PILOT_COARSER)
+    strategy = new_strategy(cap.at_most(limit))
 
-    def objectives(budget: Budget) -> Objectives:
-        if not any(_is_near(budget.limit, drawn_for, _SAMPLE_RANGE) for drawn_for in latest):
-            latest.clear()  # The next sample needs its memory.
-            latest[budget.limit] = Objectives(choosing, streams, budget)
-        return next(iter(latest.values()))
+    def suited_to(budget: Budget) -> Strategy:
+        nonlocal strategy
+        if not _is_near(budget.limit, strategy.budget.limit, _SAMPLE_RANGE):
+            strategy = new_strategy(budget)
+        return strategy
 
     @cache
     @phase("picking")
     def judged(seeds: Seeds) -> _Attempt:
-        coarseness, stream = next(iter(latest.values())).chosen.coarseness, streams.of(Purpose.PICK)
-        measured = measure(sampler.coarser(coarseness), stream, Request(guide=seeds))
-        scorer = sharpest(measured, seeds, sampler, stream, stream)
+        coarse = sampler.coarser(strategy.sets.coarseness)
+        grown = coarse.measure(Purpose.PICK, Request(plan=seeds))
+        sampled = SampleScorer(sampler.engine, grown.sample)
+        scorer = sharper_scorer(sampler, grown, sampled, Purpose.PICK)
         excess, wanted = scorer.excess(seeds, target), target.wanted(scorer.after(()).mean)
         least = excess.mean - _MARGINS * (excess.mean - excess.low)
         return _Attempt(seeds, 1 + least / wanted if wanted else 1.0)
 
-    def attempt(choose: Callable[[Objectives, Budget], Seeds], budget: Budget) -> _Attempt:
-        return judged(choose(objectives(budget), budget))
+    def attempt(choose: Callable[[Strategy, Budget], Seeds], budget: Budget) -> _Attempt:
+        return judged(choose(suited_to(budget), budget))
 
     best = None
-    if method.is_certified:  # It is slow, so greedy on the sets finds the range first.
-        best = _cheapest(partial(attempt, Objectives.covering), cap, limit)
+    if method.is_certified:  # `auto` is slow, so greedy on the sets finds the range first.
+        best = _cheapest(partial(attempt, type(strategy).covering), cap, limit)
         limit = cap.cost(best.seeds) * (1 - _NEAR if best.is_met else 1)
     best = _cheapest(partial(attempt, method.choose), cap, limit, best)
     if best.is_met and method.is_certified:
         # A seed that greedy took early may add nothing once the later ones are there.
-        spent = cap.at_most(cap.cost(best.seeds))
-        fewer = judged(objectives(spent).true.without_idle(best.seeds))
+        fewer = judged(suited_to(cap.at_most(cap.cost(best.seeds))).without_idle(best.seeds))
         best = fewer if fewer.is_met else best
-    is_capped = not best.is_met and cap.limit < cap.for_all(sampler.engine.instance).limit
+    is_capped = not best.is_met and cap.limit < cap.for_all(strategy.instance).limit
     budget = cap if is_capped else replace(cap, limit=cap.cost(best.seeds))
-    return Found(objectives(budget), best.seeds, budget, best.is_met)
+    return Found(suited_to(budget), best.seeds, budget, best.is_met)
 
 
-def _first_limit(
-    target: Target, sampler: Sampler, streams: Streams, cap: Budget
-) -> tuple[float, bool]:
+def _first_limit(target: Target, sampler: Sampler, cap: Budget) -> tuple[float, bool]:
     """What greedy spends to cover the goal in a small sample, and whether it gets there."""
-    typical = cap.at_most(DEFAULT_BUDGET * cap.typical_cost)
-    coverage = sample_to_choose(sampler, streams.of(Purpose.CHOOSE), typical).coverage
-    sample, cover = coverage.sample, CoverObjective(coverage, Label.AWARE)
+    typical = cap.at_most(cap.cost(cap.kept) + DEFAULT_BUDGET * cap.typical_cost)
+    cover, seeds = strategy_for(sampler, typical).sets.cover, cap.kept
+    sample, rounding = cover.coverage.sample, cover.coverage.rounding
     before = sample.unit * sample.sets.weights[sample.misinformed(BASE)].sum()
     left = target.wanted(before + settled_of(sampler.engine.instance).values.sum()) / sample.unit
-    seeds: Seeds = ()
-    while left > coverage.rounding and (best := cover.best_addition(seeds, cap)):
+    left -= cover.covered(seeds).sum()
+    while left > rounding and (best := cover.best_addition(seeds, cap)):
         seeds, left = (*seeds, best.user), left - best.gain
-    return cap.cost(seeds), left <= coverage.rounding or not cap.has_room(seeds)
+    return cap.cost(seeds), left <= rounding or not cap.has_room(seeds)
 
 
 def _cheapest(
@@ -126,7 +122,7 @@ def _cheapest(
         if best.is_met:
             cost = cap.cost(best.seeds)
             cheaper = cap.at_most(cost * (1 - _NEAR)).limit
-            if cheaper <= failed or cost == 0:
+            if cheaper <= failed or cost <= cap.cost(cap.kept):
                 break
             halfway = (max(failed, 0) + cost) / 2
             limit = min(max(cost / best.share**2, halfway, failed + cap.least_step), cheaper)
@@ -141,13 +137,9 @@ def _cheapest(
 
 
 @phase("certificate")
-def goal_of(target: Target, measured: Measured | Scorer, seeds: Seeds, gap: Gap) -> Goal:
+def goal_of(target: Target, scorer: Scorer, seeds: Seeds, gap: Gap) -> Goal:
     """How `seeds` stand to the goal on the report's worlds, and what any plan for it must cost."""
-    limits, before, excess = (
-        measured.engine.limits,
-        measured.after(()),
-        measured.excess(seeds, target),
-    )
+    limits, before, excess = scorer.engine.limits, scorer.after(()), scorer.excess(seeds, target)
     wanted, least_wanted = target.wanted(before.mean), target.wanted(before.low)
     is_met = excess.mean >= -_ROUNDING * wanted
     everyone = gap.budget.for_all(limits.instance)
@@ -157,7 +149,7 @@ def goal_of(target: Target, measured: Measured | Scorer, seeds: Seeds, gap: Gap)
         return least_wanted <= limits.most_saved and may_reach
 
     if least_wanted <= 0:
-        return Goal(wanted=wanted, met=is_met, min_cost=0)
+        return Goal(wanted=wanted, met=is_met, min_cost=everyone.cost(everyone.kept))
     if not is_met and not may_meet(everyone):
         return Goal(wanted=wanted, met=False, min_cost=None)
     enough = everyone.at_most(gap.budget.cost(seeds)) if is_met else everyone

@@ -28,14 +28,13 @@ class Objective(Protocol):
 
 def greedy(h: Objective, budget: Budget) -> Seeds:
     """Algorithm 1, the greedy scheme. A seed can do harm, so the best prefix is returned."""
-    seeds: Seeds = ()
-    values = [0.0]
+    seeds, values = budget.kept, [0.0]
     with progress("Choosing", budget.most_seeds, " seeds") as advance:
         while budget.has_room(seeds) and (best := h.best_addition(seeds, budget)):
             seeds = (*seeds, best.user)
             values.append(values[-1] + best.gain)
             advance(1)
-    return seeds[: values.index(max(values))]
+    return seeds[: len(budget.kept) + values.index(max(values))]
 
 
 def sandwich(

@@ -1,34 +1,93 @@
-"""One solve, in four steps: sample, choose, measure and certify. Start reading here."""
+"""One solve in four steps: sample, choose, certify and score. Start reading at `run`."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from itertools import count
-from typing import NamedTuple
 
-from rrsets._engine import ROUNDS, Engine, Label, Purpose, Request, Streams
+from rrsets._engine import ROUNDS, Campaign, Engine, Label, Purpose, Request, Streams
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.goal import Target
 from rrsets._model.messages import Message, Remedy
 from rrsets._progress import notice
-from rrsets._solvers.baselines import ALL_BASELINES, baseline_seeds
-from rrsets._solvers.certificate import Gap, gap_of
-from rrsets._solvers.checking import sharpest
-from rrsets._solvers.choosing import Chosen
+from rrsets._solvers.certificate import gap_of
 from rrsets._solvers.goal import cheapest_for, goal_of
-from rrsets._solvers.measuring import Measured, measure, report_request
-from rrsets._solvers.methods import Method, Objectives, baseline_method, methods_for
-from rrsets._solvers.plan import Solved, figures_of
-from rrsets._solvers.sizing import Sampler, sampler_for
+from rrsets._solvers.methods import METHODS, Method
+from rrsets._solvers.plan import Solved
+from rrsets._solvers.scoring.checked import sharper_scorer
+from rrsets._solvers.scoring.sampled import SampleScorer
+from rrsets._solvers.scoring.scorer import Scorer
+from rrsets._solvers.sizing import Grown, sampler_for
+from rrsets._solvers.strategies import Strategy, strategy_for
 
-_SECOND_LOOK = 0.5
+
+def run(
+    strategy: Strategy,
+    method: Method,
+    budget: Budget,
+    *,
+    target: Target | None = None,
+    scorer: Scorer | None = None,
+) -> Solved:
+    """What `solve`, goals, `evaluate` and experiments all do.
+
+    With a `target`, `budget` is only a cap. A caller who has worlds of its own passes a `scorer`.
+    """
+    if target is not None:
+        strategy, seeds, budget, seemed_met = cheapest_for(target, strategy, method, budget)
+        method = method.giving(seeds).certified()
+    sampler, fresh, gap, sampled = strategy.sampler, None, None, None
+
+    # 1. Sample RR sets. A baseline reads none.
+    choosing = strategy.sets.grown.size if method.reads_sets else None
+
+    # 2. Choose seeds on them.
+    seeds = method.choose(strategy, budget)
+    solutions = strategy.solutions(budget) if method.has_sandwich and not scorer else {}
+
+    # 3. Certify the seeds, on a fresh sample that chose nothing.
+    if method.is_certified or not scorer:
+        fresh = _fresh_sample(strategy, method, seeds, None if scorer else solutions)
+        gap = gap_of(strategy, budget, fresh.sample) if method.is_certified else None
+
+    # 4. Score them, on that sample too.
+    if fresh:
+        sampled = SampleScorer(sampler.engine, fresh.sample)
+        scorer = scorer or sharper_scorer(sampler, fresh, sampled, Purpose.REPORT)
+    assert scorer is not None
+    goal = goal_of(target, scorer, seeds, gap) if target and gap else None
+
+    return Solved(
+        seeds=seeds,
+        budget=budget,
+        solutions=solutions,
+        scorer=scorer,
+        sampled=sampled,
+        choosing=choosing,
+        certifying=fresh.size if fresh else None,
+        gap=gap and replace(gap, may_reach=None),
+        goal=goal,
+        is_unlucky=bool(goal and seemed_met and not goal.met),
+        notes=target.doubts() if target else (),
+    )
 
 
-class Proposal(NamedTuple):
-    seeds: Seeds
-    budget: Budget  # of the plans to compare them with
-    solutions: Mapping[str, Seeds] = {}  # the sandwich's three
-    target: Target | None = None
+def _fresh_sample(
+    strategy: Strategy, method: Method, seeds: Seeds, solutions: dict[str, Seeds] | None
+) -> Grown:
+    """With `solutions`, even if empty, it also serves every figure that a `Plan` reports."""
+    sampler, request = strategy.sampler, Request(plan=seeds)
+    if solutions is not None:
+        others = [*map(Campaign, solutions.values())]
+        others += [Campaign(solutions["upper"], True)] if solutions else []
+        if strategy.instance.has_priority_range:
+            others += [Campaign(seeds, True), Campaign(seeds, False)]
+        every = strategy.gain_every(seeds)
+        request = Request(Label.SAVES | Label.HARMS, seeds, tuple(others), gain_every=every)
+    if not method.is_certified:
+        like = strategy.sets.grown if method.reads_sets else None
+        return sampler.measure(Purpose.CERTIFY, request, like, is_rough=True)
+    sets = strategy.sets
+    request = replace(request, labels=request.labels | Label.AWARE, lengths=sets.lengths)
+    return sampler.coarser(sets.coarseness).measure(Purpose.CERTIFY, request, sets.grown)
 
 
 def solve_on(
@@ -41,99 +100,23 @@ def solve_on(
     target: Target | None = None,
     ratio: float | None = None,
 ) -> Solved:
-    """`solve`, for a problem and options that have been checked.
-
-    It starts over on four times as many new worlds while that may mend a shortfall.
-    """
-    sampler = sampler_for(engine, accuracy, Streams(random_seed).of(Purpose.CHOOSE))
-    if method in ALL_BASELINES and target is None:
-        seeds = baseline_seeds(method, sampler, budget, random_seed)
-        return assess(sampler, Streams(random_seed), None, Proposal(seeds, budget), certifies=False)
-    way = (
-        baseline_method(method) if method in ALL_BASELINES else methods_for(engine.instance)[method]
-    )
-    best = solved = _solve_once(sampler, Streams(random_seed), way, budget, target)
-    for number in count(1):
-        if not solved.is_unlucky and (ratio is None or best.ratio >= ratio):
-            break
-        if obstacle := _obstacle(solved, ratio, last=number == ROUNDS):
+    """`run`, and again on four times as many new worlds while a goal or a `ratio` is missed."""
+    sampler, rounds = sampler_for(engine, accuracy, Streams(random_seed)), []
+    while True:
+        rounds.append(run(strategy_for(sampler, budget), METHODS[method], budget, target=target))
+        best = max(rounds, key=lambda own: (not own.is_unlucky, own.ratio))
+        if not rounds[-1].is_unlucky and best.ratio >= (ratio or 0):
+            return best
+        if obstacle := _obstacle(rounds[-1], ratio, is_last=len(rounds) == ROUNDS):
             missed = [Message(f"The ratio {ratio:g} was not reached:", obstacle)] if ratio else []
             return replace(best, notes=(*best.notes, *missed))
         notice(f"The certificate is {best.ratio:.4f} so far. Sampling four times more.")
-        sampler = sampler.coarser(0.5)
-        solved = _solve_once(sampler, Streams(random_seed, number), way, budget, target)
-        best = max(best, solved, key=lambda own: (not own.is_unlucky, own.ratio))
-    return best
+        sampler = replace(sampler.coarser(0.5), streams=Streams(random_seed, len(rounds)))
 
 
-def _solve_once(
-    sampler: Sampler, streams: Streams, method: Method, budget: Budget, target: Target | None
-) -> Solved:
-    should_meet = False
-    if target is None:
-        on = Objectives(sampler, streams, budget)
-        seeds = method.choose(on, budget)
-    else:
-        on, seeds, budget, should_meet = cheapest_for(target, sampler, streams, method, budget)
-    proposal = Proposal(seeds, budget, method.solutions(on, budget), target)
-    certifies = method.is_certified or target is not None
-    solved = assess(sampler, streams, on.chosen, proposal, certifies=certifies)
-    return replace(solved, is_unlucky=should_meet and not (solved.goal and solved.goal.met))
-
-
-def assess(
-    sampler: Sampler,
-    streams: Streams,
-    chosen: Chosen | None,
-    proposal: Proposal,
-    *,
-    certifies: bool = True,
-) -> Solved:
-    """Measure and certify some seeds, on one sample that chose nothing."""
-    seeds, budget, solutions, target = proposal
-    request = report_request(sampler.engine.instance, seeds, solutions)
-    stream = streams.of(Purpose.CERTIFY)
-    if chosen and certifies:
-        request = replace(request, labels=request.labels | Label.AWARE, lengths=chosen.lengths)
-        measured, gap = _certify(
-            sampler.coarser(chosen.coarseness, patient=True), streams, chosen, request, budget
-        )
-    else:
-        measured, gap = measure(sampler, stream, request, chosen.drawn if chosen else None), None
-    scorer = sharpest(
-        measured, seeds, sampler, streams.of(Purpose.PICK), streams.of(Purpose.REPORT)
-    )
-    return Solved(
-        seeds=seeds,
-        budget=budget,
-        figures=figures_of(scorer, seeds, solutions, measured.drawn.size),
-        choosing=chosen.drawn.size if chosen else None,
-        gap=gap and replace(gap, may_reach=None),
-        goal=goal_of(target, scorer, seeds, gap) if target and gap else None,
-        notes=target.doubts() if target else (),
-    )
-
-
-def _certify(
-    sampler: Sampler, streams: Streams, chosen: Chosen, request: Request, budget: Budget
-) -> tuple[Measured, Gap]:
-    stream, seeds, look = streams.of(Purpose.CERTIFY), request.guide, 2 * streams.round_number
-    measured = measure(sampler, stream, request, chosen.drawn)
-    gap = gap_of(chosen, seeds, budget, sampler, measured.sample, look)
-    small = sampler.accuracy * measured.saved(seeds).mean
-    is_noise = max(gap.at_best, _SECOND_LOOK * gap.at_most) < small < gap.at_most
-    if is_noise and not measured.drawn.stopped_by and not sampler.is_census:
-        # Only noise keeps the gap above the accuracy, as among the many near-ties of Higgs-10K.
-        sampler = sampler.coarser(_SECOND_LOOK, patient=True)
-        measured = measure(sampler, stream, request, measured.drawn)
-        measured.drawn = measured.drawn._replace(stopped_by=None)
-        gap = gap_of(chosen, seeds, budget, sampler, measured.sample, look + 1)
-    return measured, gap
-
-
-def _obstacle(solved: Solved, ratio: float | None, *, last: bool) -> str | None:
+def _obstacle(solved: Solved, ratio: float | None, *, is_last: bool) -> str | None:
     """Why another round would not help, or None if it might."""
-    gap, saved = solved.gap, solved.figures.saved
+    gap, saved = solved.gap, solved.scorer.saved(solved.seeds)
     if solved.is_short_of_memory:
         return "more samples don't fit in the memory limit."
     if ratio is not None and gap is not None and not solved.is_unlucky:
@@ -145,7 +128,7 @@ def _obstacle(solved: Solved, ratio: float | None, *, last: bool) -> str | None:
             )
         if ratio == 1 and saved.low < saved.high:
             return "no number of samples can prove a ratio of 1 when worlds differ."
-    if last or not solved.seeds:
+    if is_last or not solved.seeds:
         return Message(
             "the sampling error is still too large.",
             Remedy("A smaller {accuracy} starts from more worlds."),

@@ -6,93 +6,50 @@ from typing import Any
 
 import numpy as np
 
-from rrsets._engine import Limits, format_size
+from rrsets._engine import format_size
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.doubts import doubts_about
 from rrsets._model.messages import Message, Remedy
 from rrsets._model.problem import Problem
-from rrsets._model.results import (
-    Certificate,
-    Estimate,
-    Goal,
-    Plan,
-    PriorityRange,
-    Sandwich,
-    Solution,
-)
+from rrsets._model.results import Certificate, Estimate, Goal, Plan, Sandwich, Solution
 from rrsets._solvers.certificate import Gap, certificate_of
-from rrsets._solvers.measuring import Measured
 from rrsets._solvers.phases import phase
 from rrsets._solvers.provenance import provenance
-from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.scoring.sampled import SampleScorer
+from rrsets._solvers.scoring.scorer import Scorer
+from rrsets._solvers.scoring.simulated import SimulationScorer
 from rrsets._solvers.sizing import FEWEST_WORLDS, Size
 
-# Simulated gains take a run for each seed, so they share about this many runs of the report.
+# Simulated gains take a run for each seed, so they share about this many runs of the plan's worlds.
 _RUNS_FOR_GAINS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures:
-    """All that a plan reports of its effect."""
-
-    before: Estimate
-    after: Estimate
-    saved: Estimate
-    priority_range: PriorityRange | None
-    gains: list[Estimate]
-    solutions: Mapping[str, tuple[Seeds, Estimate]]  # the sandwich's three, and who is left by each
-    sandwich_ratio: Estimate | None
-    limits: Limits
-    worlds: int
-    size: Size  # of the draws, even if the figures are simulated
-
-
-@phase("report")
-def figures_of(
-    scorer: Measured | Scorer, seeds: Seeds, solutions: Mapping[str, Seeds], size: Size
-) -> Figures:
-    for_gains, worlds = scorer, scorer.worlds
-    if isinstance(scorer, Scorer):
-        count = max(worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1), FEWEST_WORLDS)
-        for_gains = Scorer(scorer.engine, worlds.part(0, min(count, worlds.count)))
-    return Figures(
-        before=scorer.after(()),
-        after=scorer.after(seeds),
-        saved=scorer.saved(seeds),
-        priority_range=scorer.priority_range(seeds),
-        gains=for_gains.gains(seeds),
-        solutions={name: (own, scorer.after(own)) for name, own in solutions.items()},
-        sandwich_ratio=scorer.sandwich_ratio(solutions["upper"]) if solutions else None,
-        limits=scorer.engine.limits,
-        worlds=worlds.count,
-        size=size,
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
 class Solved:
-    """It holds no sample, so the next round has all the memory."""
+    """It holds no RR sets, so that another round has all the memory. It needs its engine open."""
 
     seeds: Seeds
     budget: Budget
-    figures: Figures
-    choosing: Size | None = None
-    gap: Gap | None = None
-    goal: Goal | None = None
-    is_unlucky: bool = False  # the seeds met the goal in the search, but not in the figures
-    notes: tuple[str, ...] = ()
+    solutions: Mapping[str, Seeds]  # the sandwich's three
+    scorer: Scorer
+    sampled: SampleScorer | None  # the fresh sample, which is mostly the scorer too
+    choosing: Size | None
+    certifying: Size | None
+    gap: Gap | None
+    goal: Goal | None
+    is_unlucky: bool  # the seeds met the goal in the search, but not when they were scored
+    notes: tuple[str, ...]
 
     @property
     def certificate(self) -> Certificate | None:
-        return self.certificate_for(self.figures.saved)
+        return self.certificate_for(self.scorer.saved(self.seeds)) if self.gap else None
 
-    def certificate_for(self, saved: Estimate) -> Certificate | None:
-        if self.gap is None:
-            return None
-        is_rival = self.figures.limits.instance.candidates[list(self.seeds)].all()
-        feasible = bool(is_rival and self.budget.allows(self.seeds))
-        return certificate_of(saved, self.gap, feasible=feasible)
+    def certificate_for(self, saved: Estimate) -> Certificate:
+        assert self.gap is not None
+        is_open = self.scorer.engine.instance.candidates[list(self.seeds)].all()
+        fits = self.budget.allows(self.seeds) and set(self.budget.kept) <= set(self.seeds)
+        return certificate_of(saved, self.gap, feasible=bool(is_open and fits))
 
     @property
     def ratio(self) -> float:
@@ -104,92 +61,87 @@ class Solved:
 
     @property
     def sampling_notes(self) -> list[str]:
-        if self.choosing and self.choosing.stopped_by == "work" and not self.choosing.worth:
+        if self.choosing and self.choosing.stopped_by == "work" and not self.choosing.count:
             return [
                 f"In {self.choosing.worlds:,} sampled worlds, no candidate within the budget "
                 "could save anyone. Check the candidates, the delay and the deadline."
             ]
-        return sampling_notes(
-            self._sizes, has_chosen=bool(self.choosing), is_certified=bool(self.gap)
-        )
+        weaker = "The figures hold, but "
+        weaker += "the seeds may be worse" if self.choosing else "their intervals are wider"
+        weaker += " and the certificate is weaker." if self.gap else "."
+        for size in self._sizes:
+            if size.stopped_by == "memory":
+                held = f"{size.sets:,} RR sets in {format_size(size.memory)}"
+                stopped = f"Sampling stopped at the memory limit, with {held}."
+                return [Message(stopped, weaker, Remedy("Raise {max_memory} to sample more."))]
+        if any(size.stopped_by for size in self._sizes):
+            stopped = "Sampling stopped at its work limit, short of the accuracy asked for."
+            return [Message(stopped, weaker, Remedy("A smaller {accuracy} raises the limit."))]
+        return []
 
     @property
     def _sizes(self) -> list[Size]:
-        return [size for size in (self.choosing, self.figures.size) if size]
+        return [size for size in (self.choosing, self.certifying) if size]
 
 
-def sampling_notes(sizes: list[Size], *, has_chosen: bool, is_certified: bool) -> list[str]:
-    """What limited the sampling, in sentences."""
-    weaker = "The figures hold, but "
-    weaker += "the seeds may be worse" if has_chosen else "their intervals are wider"
-    weaker += " and the certificate is weaker." if is_certified else "."
-    for size in sizes:
-        if size.stopped_by == "memory":
-            return [
-                Message(
-                    f"Sampling stopped at the memory limit, with {size.sets:,} RR sets in "
-                    f"{format_size(size.memory)}. {weaker}",
-                    Remedy("Raise {max_memory} to sample more."),
-                )
-            ]
-    if any(size.stopped_by for size in sizes):
-        return [
-            Message(
-                f"Sampling stopped at its work limit, short of the accuracy asked for. {weaker}",
-                Remedy("A smaller {accuracy} raises the limit."),
-            )
-        ]
-    return []
-
-
+@phase("report")
 def plan_of(problem: Problem, solved: Solved, method: str, settings: dict[str, Any]) -> Plan:
-    figures, named, sandwich = solved.figures, problem.network._index.named, None
+    scorer, seeds, named, sandwich = solved.scorer, solved.seeds, problem.network._index.named, None
     if solved.choosing:
         settings |= {
             "choosing_worlds": solved.choosing.worlds,
             "choosing_sets": solved.choosing.sets,
         }
-    if solved.gap:
-        settings["certifying_worlds"] = figures.size.worlds
-    if ratio := figures.sandwich_ratio:
+    if solved.solutions:
+        ratio = scorer.sandwich_ratio(solved.solutions["upper"])
         solutions = {
-            name: Solution(seeds=named(seeds), after=after)
-            for name, (seeds, after) in figures.solutions.items()
+            name: Solution(seeds=named(own), after=scorer.after(own))
+            for name, own in solved.solutions.items()
         }
         sandwich = Sandwich(ratio=ratio.mean, ratio_interval=ratio, **solutions)
     return Plan(
-        **plain_fields(problem, solved.seeds),
-        saved=figures.saved,
-        before=figures.before,
-        after=figures.after,
-        priority_range=figures.priority_range,
-        worlds=figures.worlds,
-        certificate=solved.certificate,
+        **outcome_fields(problem, solved, settings),
         notes=(*_budget_notes(solved, method), *solved.sampling_notes, *solved.notes),
-        provenance=provenance(problem, **settings),
         method=method,
         budget=solved.budget.limit,
         goal=solved.goal,
-        gains=figures.gains,
+        gains=_for_gains(scorer, seeds).gains(seeds),
         sandwich=sandwich,
     )
 
 
-def plain_fields(problem: Problem, seeds: Seeds) -> dict[str, Any]:
-    """Those of an outcome that need no measuring."""
+def outcome_fields(problem: Problem, solved: Solved, settings: dict[str, Any]) -> dict[str, Any]:
+    """All that `solve` and `evaluate` both report, but for the notes."""
+    scorer, seeds = solved.scorer, solved.seeds
+    if solved.gap and solved.certifying:
+        settings = settings | {"certifying_worlds": solved.certifying.worlds}
     return {
         "seeds": problem.network._index.named(seeds),
+        "saved": scorer.saved(seeds),
+        "before": scorer.after(()),
+        "after": scorer.after(seeds),
+        "priority_range": scorer.priority_range(seeds),
+        "worlds": scorer.worlds.count,
+        "certificate": solved.certificate,
+        "provenance": provenance(problem, **settings),
         "unit": problem.unit,
         "probability_source": problem.network.probability_source,
         "warnings": doubts_about(problem),
         "action": problem._instance.action,
-        "cost": Budget(0, problem._instance.costs).cost(seeds),
+        "cost": solved.budget.cost(seeds),
     }
+
+
+def _for_gains(scorer: Scorer, seeds: Seeds) -> Scorer:
+    if not isinstance(scorer, SimulationScorer):
+        return scorer
+    count = max(scorer.worlds.count * _RUNS_FOR_GAINS // max(len(seeds), 1), FEWEST_WORLDS)
+    return SimulationScorer(scorer.engine, scorer.worlds.part(0, min(count, scorer.worlds.count)))
 
 
 def _budget_notes(solved: Solved, method: str) -> list[str]:
     """Why the plan leaves some of its budget unspent."""
-    limits, seeds, budget = solved.figures.limits, solved.seeds, solved.budget
+    limits, seeds, budget = solved.scorer.engine.limits, solved.seeds, solved.budget
     if budget.limit and limits.most_saved == 0:
         return ["There is nothing to save: no candidate can reach anyone whom the rumour reaches."]
     costs = budget.costs_of(np.flatnonzero(limits.instance.candidates))

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from rrsets._model.network import Network
 from rrsets._model.problem import Problem
-from rrsets._solvers.solve import solve
+from rrsets._solvers.api import solve
 
 Result = TypeVar("Result")
 

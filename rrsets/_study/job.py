@@ -1,15 +1,42 @@
-"""The job of one cell: what to compare, and what is known already."""
+"""The job of one cell: what to compare, and the seeds that are chosen already."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
 from itertools import product
+from typing import TypeAlias
 
 from rrsets._engine import Engine
-from rrsets._model.budget import Budget
+from rrsets._model.arrays import Seeds
+from rrsets._model.budget import Budget, budget_of
 from rrsets._model.goal import Target
 from rrsets._model.instance import Instance
-from rrsets._study.choice import Choice, Key
-from rrsets._study.table import Row
+from rrsets._model.results import Certificate, Estimate, Goal
+from rrsets._study.table import Row, estimate_columns
+
+
+@dataclass(frozen=True)
+class Choice:
+    seeds: Seeds
+    seconds: float
+    details: Row = field(default_factory=dict)  # more columns
+
+
+Key: TypeAlias = tuple[str, float]
+"""A method and a budget, which together name a row of a cell."""
+
+Choices: TypeAlias = dict[Key, Choice]
+
+
+def findings(
+    notes: Iterable[str], ratio: Estimate | None, certificate: Certificate | None, goal: Goal | None
+) -> Row:
+    """The columns that a solve of its own fills. `ratio` is the sandwich's."""
+    row: Row = {"notes": " ".join(notes) or None}
+    if ratio is not None:
+        row |= estimate_columns("ratio", ratio)
+    if certificate is not None:
+        row |= {"certificate": certificate.ratio, "max_saved": certificate.max_saved}
+    return row if goal is None else row | asdict(goal)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +65,7 @@ class Comparison:
         return [key for key in self.keys if key not in self.kept]
 
     def budget(self, limit: float) -> Budget:
-        return Budget(limit, self.instance.costs)
+        return budget_of(limit, self.instance)
 
 
 def engine_for(job: Comparison) -> Engine:

@@ -13,8 +13,8 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.options import METHODS
 from rrsets._model.problem import Problem
 from rrsets._study.axes import PLAIN_GREEDY
-from rrsets._study.choice import Choice
 from rrsets._study.clock import timed
+from rrsets._study.job import Choice
 
 Method: TypeAlias = Callable[[Problem, Any, int], Iterable[Any]]
 
@@ -44,7 +44,7 @@ def checked_methods(methods: Mapping[str, Method] | None) -> dict[str, Method]:
 def choose(name: str, method: Method, problem: Problem, budget: float, random_seed: int) -> Choice:
     """Run a method on what the kept users leave of the budget, and hold it to the rules."""
     allowed, kept = checked_budget(budget, problem._instance), problem._instance.keep
-    left = round(budget - allowed.cost(kept), 12) if kept else budget
+    left = type(budget)(allowed.beyond_kept().limit)
 
     def run() -> Any:
         users = method(problem, left, random_seed)

@@ -7,11 +7,11 @@ import numpy as np
 
 from rrsets._engine import Campaign, Engine, Purpose, Streams
 from rrsets._model.arrays import Seeds
-from rrsets._model.budget import Budget
+from rrsets._model.budget import Budget, budget_of
 from rrsets._solvers.baselines import at_random
 from rrsets._solvers.paper import Addition, greedy
-from rrsets._study.choice import Choice
 from rrsets._study.clock import timed
+from rrsets._study.job import Choice
 
 SIMULATIONS = 5_000
 _CANDIDATES_AT_ONCE = 64
@@ -45,7 +45,7 @@ class _MonteCarloObjective:
 
 def plain_greedy(engine: Engine, budget: int, random_seed: int) -> Choice:
     objective = _MonteCarloObjective(engine, random_seed)
-    return Choice(*timed(partial(greedy, objective, Budget(budget, engine.instance.costs))))
+    return Choice(*timed(partial(greedy, objective, budget_of(budget, engine.instance))))
 
 
 def extrapolated_seconds(engine: Engine, budget: int, random_seed: int, typical: Seeds) -> float:

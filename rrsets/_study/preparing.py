@@ -10,10 +10,9 @@ from dataclasses import replace
 from rrsets._model.goal import checked_goal
 from rrsets._model.problem import Problem
 from rrsets._study.axes import PLAIN_GREEDY
-from rrsets._study.choice import Choices, Key
 from rrsets._study.experiment import Cell, Experiment
 from rrsets._study.inputs import methods_that_fit
-from rrsets._study.job import Comparison, engine_for
+from rrsets._study.job import Choices, Comparison, Key, engine_for
 from rrsets._study.own_methods import Method, choose
 from rrsets._study.plain_greedy import extrapolated_seconds, plain_greedy
 from rrsets._study.profiling import profiled

@@ -17,12 +17,13 @@ import psutil
 from numba.core import event
 
 from rrsets._model.errors import RRSetsError
+from rrsets._model.messages import Remedy
 from rrsets._model.problem import Problem
 from rrsets._model.results import Plan
+from rrsets._solvers.api import solve
 from rrsets._solvers.phases import timing_phases
-from rrsets._solvers.solve import solve
-from rrsets._study.choice import Choice, findings
 from rrsets._study.clock import timed, warm_up
+from rrsets._study.job import Choice, findings
 from rrsets._study.table import ADDED_MEMORY, PEAK_MEMORY, PHASE, Row
 
 _MEGABYTE = 1e6
@@ -52,8 +53,8 @@ def _in_new_process(task: bytes) -> Any:
     if child.returncode:
         cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise RRSetsError(
-            f"The process that measures a solve ended with status {child.returncode}. "
-            + (cause or "It may have run out of memory: set a lower --max-memory.")
+            f"The process that measures a solve ended with status {child.returncode}.",
+            cause or Remedy("It may have run out of memory: set a lower {max_memory}."),
         )
     return json.loads(child.stdout)
 

@@ -14,11 +14,11 @@ import joblib
 import psutil
 
 from rrsets._engine import parse_size
-from rrsets._solvers.methods import SAMPLING_METHODS
+from rrsets._solvers.methods import METHODS
 from rrsets._study.experiment import Cell, Experiment
 from rrsets._study.inputs import Inputs
 from rrsets._study.own_methods import Method, fingerprint
-from rrsets._study.scoring import RANDOM_DRAWS
+from rrsets._study.rows import RANDOM_DRAWS
 from rrsets._study.table import INSTANCE, LARGEST_BUDGET, Row, budget_or_none
 from rrsets._version import __version__
 
@@ -149,7 +149,8 @@ def _is_outgrown(row: Row, cell: Cell) -> bool:
     """Whether the row rests on a sample for a smaller budget than the cell's largest."""
     # With costs, a random draw orders all the candidates, whatever the budget.
     is_drawn = row["method"] == "random" and cell.scenario.costs is None
-    shares = cell.scenario.goal is None and (row["method"] in SAMPLING_METHODS or is_drawn)
+    reads_sets = row["method"] in METHODS and METHODS[row["method"]].reads_sets
+    shares = cell.scenario.goal is None and (reads_sets or is_drawn)
     return shares and row[_ORIGIN][LARGEST_BUDGET] != max(cell.budgets)
 
 

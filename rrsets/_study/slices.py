@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrsets._model.results import Estimate
-from rrsets._solvers.intervals import TAIL, margin
+from rrsets._solvers.scoring.intervals import TAIL, margin
 from rrsets._study.axes import PLAIN_GREEDY
 from rrsets._study.experiment import Experiment
 from rrsets._study.table import ADDED_MEMORY, BUDGET_UNIT, EXTRAPOLATED, PEAK_MEMORY, PHASE, Row

@@ -12,7 +12,7 @@ import numpy as np
 
 from rrsets._model.arrays import Floats
 from rrsets._model.results import Estimate
-from rrsets._solvers.intervals import TAIL, margin
+from rrsets._solvers.scoring.intervals import TAIL, margin
 from rrsets._study.experiment import Experiment
 from rrsets._study.slices import grouped
 from rrsets._study.table import COST, INSTANCE, Row, beside_axes, interval_columns

@@ -91,7 +91,7 @@ def test_the_machines_failures_need_no_traceback(command, monkeypatch, failure, 
     def fail(*_, **__):
         raise failure
 
-    monkeypatch.setattr("rrsets._solvers.solve.solve", fail)
+    monkeypatch.setattr("rrsets._solvers.api.solve", fail)
     ended = command(SOLVE)
     assert ended.status == status
     assert ended.err.startswith(message)

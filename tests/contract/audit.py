@@ -12,7 +12,7 @@ import numpy as np
 import rrsets
 from tests import exact
 from tests.exact import ROUNDING
-from tests.problems import problem_over_all_keys
+from tests.problems import draw_keys
 
 ACCURACY = 0.05
 # A saving this near a goal may be measured on either side of it.
@@ -40,7 +40,11 @@ class Tally:
 
 def drawn_problem(seed):
     shape = {"users": 9, "edges": 12, "layered": True} if seed % 5 == 0 else {"users": 7}
-    return problem_over_all_keys(seed, **{"edges": 11} | shape)
+    keys = draw_keys(seed, **{"edges": 11} | shape)
+    if seed % 7 < 2:
+        free = sorted(set(keys["network"].users).difference(*keys["past"].values()))
+        keys["keep"] = np.random.default_rng(seed).choice(free, 1 + seed % 7, False).tolist()
+    return rrsets.Problem(**keys)
 
 
 def audit(tally, seed):
@@ -48,6 +52,7 @@ def audit(tally, seed):
     problem, random = drawn_problem(seed), np.random.default_rng(seed)
     instance, options = problem._instance, {"accuracy": ACCURACY, "seed": seed, "workers": 1}
     budget = random.choice([1, 2, 3] if instance.costs is None else [0.75, 1, 1.5, 2, 3]).item()
+    budget += exact.cost(instance, instance.keep)
     plan = rrsets.solve(problem, budget, **options)
     audit_plan(tally, seed, instance, plan, budget)
     if (best := exact.best_saving(instance, budget)) > ROUNDING:
@@ -66,13 +71,16 @@ def audit(tally, seed):
     else:
         seeds = random.permutation(instance.graph.n_users)[: random.integers(1, 4)].tolist()
         outcome = rrsets.evaluate(problem, seeds, worlds=2000, certify=True, **options)
-        assert outcome.certificate.budget == exact.cost(instance, seeds), seed
+        assert outcome.certificate.budget == max(
+            exact.cost(instance, own) for own in (seeds, instance.keep)
+        ), seed
         audit_outcome(tally, seed, instance, outcome)
 
 
 def audit_plan(tally, seed, instance, plan, budget):
     assert len(set(plan.seeds)) == len(plan.seeds) == len(plan.gains), seed
     assert instance.candidates[plan.seeds].all(), seed
+    assert tuple(plan.seeds[: len(instance.keep)]) == instance.keep, seed
     assert plan.cost <= min(budget, plan.budget), seed
     is_the_papers = instance.action == "correct" and instance.strength == 1
     assert is_the_papers or plan.sandwich is None, seed
@@ -80,7 +88,7 @@ def audit_plan(tally, seed, instance, plan, budget):
     if plan.seeds:  # The gains of one plan err together, so only one is counted.
         place = seed % len(plan.seeds)
         tally.estimate("gains", seed, plan.gains[place], savings[place + 1] - savings[place])
-    tally.note("does no harm", seed, savings[-1] >= -ROUNDING)
+    tally.note("does no harm", seed, savings[-1] >= savings[len(instance.keep)] - ROUNDING)
     audit_outcome(tally, seed, instance, plan)
 
 

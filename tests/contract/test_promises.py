@@ -1,6 +1,7 @@
 """Estimates, plans, certificates and goals against exact enumeration, over all scenario keys."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from tests.contract.audit import Tally, audit
@@ -9,6 +10,14 @@ from tests.problems import KINDS
 PLANS = "saves 90% of the best"
 
 
+@pytest.mark.parametrize("seed", range(1000, 1012))
+def test_no_promise_that_always_holds_is_broken(seed):
+    tally = Tally()
+    audit(tally, seed)
+    assert tally.tried["max_saved"]
+
+
+@pytest.mark.sweep
 def test_every_promise_is_kept_on_tiny_problems_of_every_kind():
     tally = Tally()
     for seed in range(2 * len(KINDS)):

@@ -7,7 +7,7 @@ from itertools import combinations, compress, pairwise
 import numpy as np
 import pytest
 
-from rrsets._engine import GUIDE, Campaign, Label, Worlds
+from rrsets._engine import PLAN, Campaign, Label, Worlds
 from tests import twins
 from tests.path_twins import PathSets
 from tests.problems import KINDS, problem_over_all_keys
@@ -61,15 +61,15 @@ class Case:
 
 def check_sets(seed, kind=None):
     case, checked = Case(seed, kind), 0
-    for guide in (), case.any_plan(), case.any_plan():
-        guide, others = (
-            tuple(case.random.permutation(guide).tolist()),
+    for plan in (), case.any_plan(), case.any_plan():
+        plan, others = (
+            tuple(case.random.permutation(plan).tolist()),
             [case.any_plan() for _ in range(6)],
         )
-        options = {"guide": guide, "others": tuple(map(Campaign, others))}
+        options = {"plan": plan, "others": tuple(map(Campaign, others))}
         sample = draw(case.instance, case.worlds, lengths=case.any_lengths(), **options)
         checked += case.assert_bounded_by(sample)
-        for number, seeds in enumerate([guide, *others], GUIDE):
+        for number, seeds in enumerate([plan, *others], PLAN):
             found = zip(sample.sets.trials, sample.sets.roots, strict=True)
             assert {*compress(found, sample.misinformed(number))} == {
                 (trial, root)
@@ -81,10 +81,8 @@ def check_sets(seed, kind=None):
             for root, members in lower.items():
                 # Whoever would arrive with a step to spare saves the root alone.
                 assert not any(root in misinformed[user,] for user in members), (seed, root)
-                fates = [
-                    root in misinformed[tuple(sorted(guide[:k]))] for k in range(len(guide) + 1)
-                ]
-                steps = list(zip(guide, pairwise(fates), strict=True))
+                fates = [root in misinformed[tuple(sorted(plan[:k]))] for k in range(len(plan) + 1)]
+                steps = list(zip(plan, pairwise(fates), strict=True))
                 assert saves[root] == {user for user, fate in steps if fate == (True, False)}
                 assert harms[root] == {user for user, fate in steps if fate == (False, True)}
     return checked
@@ -98,10 +96,8 @@ def test_every_root_that_seeds_save_has_one_of_them_in_its_set(batch):
 def check_path_sets(seed, kind):
     """Returns how many roots had a safe path, and how many had only their chain."""
     case, counts = Case(seed, kind), Counter()
-    guide, lengths = case.any_plan(), case.any_lengths()
-    drawn = sets_by_world(
-        draw(case.instance, case.worlds, guide=guide, lengths=lengths), Label.AWARE
-    )
+    plan, lengths = case.any_plan(), case.any_lengths()
+    drawn = sets_by_world(draw(case.instance, case.worlds, plan=plan, lengths=lengths), Label.AWARE)
     for world, sets, misinformed in zip(case.live, drawn, case.misinformed, strict=True):
         twin = PathSets(case.instance, world)
         safe_paths = twin.safe_paths()
@@ -117,7 +113,7 @@ def check_path_sets(seed, kind):
             assert sets[root] in allowed, (seed, root)
             counts["path" if from_paths else "chain"] += 1
             if case.instance.blocks and not case.instance.has_positive and not case.instance.delay:
-                assert bool(sets[root] & set(guide)) == (root not in misinformed[guide])
+                assert bool(sets[root] & set(plan)) == (root not in misinformed[plan])
     return counts
 
 

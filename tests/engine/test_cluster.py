@@ -63,6 +63,7 @@ def test_a_cluster_gives_exactly_the_local_answers(client, local_plan):
     assert not any("rrsets" in name for names in plugins.values() for name in names)
 
 
+@pytest.mark.sweep
 def test_a_sample_keeps_more_than_ten_threads_busy(monkeypatch):
     submit, jobs, waiting = ClusterExecutor.submit, [], [0]
 
@@ -79,6 +80,7 @@ def test_a_sample_keeps_more_than_ten_threads_busy(monkeypatch):
     assert remote == rrsets.solve(PROBLEM, **FINE)
 
 
+@pytest.mark.sweep
 def test_a_report_is_simulated_on_the_cluster_and_is_the_local_page(
     client, local_plan, tmp_path, monkeypatch
 ):
@@ -110,6 +112,7 @@ def test_a_worker_killed_midway_changes_nothing(client, local_plan, monkeypatch)
     assert victim not in client.run(os.getpid).values()
 
 
+@pytest.mark.sweep
 def test_a_worker_that_joins_late_gets_the_network(client, shared_cluster, monkeypatch):
     early = set(client.nthreads())
 

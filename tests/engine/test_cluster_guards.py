@@ -151,6 +151,7 @@ def client():
     ],
     ids=["library", "solve", "run"],
 )
+@pytest.mark.sweep
 def test_a_killed_client_leaves_nothing(client, tmp_path, arguments, ending):
     folder = shutil.copytree(RELEASE, tmp_path / "release")
     (folder / "long.yaml").write_text("scenario: scenario.yaml\naccuracy: 0.0001")  # for hours

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rrsets import Network, Problem
-from rrsets._engine import BASE, GUIDE, Campaign, Worlds
+from rrsets._engine import BASE, PLAN, Campaign, Worlds
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.starts import starters_of
 from rrsets._engine.rr.mass import walks_of
@@ -97,26 +97,26 @@ class PlainDraws:
 @pytest.mark.parametrize("seed", range(len(KINDS)))
 def test_the_draws_equal_their_twin(seed):
     instance = problem_over_all_keys(seed, users=12, edges=24)._instance
-    worlds, guide, twin = Worlds(seed, 5, 40), (seed % 12, (seed + 5) % 12), PlainDraws(instance)
-    sample, expected = draw(instance, worlds, stride=None, guide=guide), []
+    worlds, plan, twin = Worlds(seed, 5, 40), (seed % 12, (seed + 5) % 12), PlainDraws(instance)
+    sample, expected = draw(instance, worlds, stride=None, plan=plan), []
     pairs = zip(worlds.keys().tolist(), twins.worlds_of(instance, worlds), strict=True)
     for trial, (key, natural) in enumerate(pairs if twin.roots else (), worlds.first):
         if drawn := twin.draw(key, natural):
             root, world = drawn
-            fates = [root in twins.misinformed_users(instance, world, own) for own in ((), guide)]
+            fates = [root in twins.misinformed_users(instance, world, own) for own in ((), plan)]
             expected.append((trial, root, *fates))
     columns = (
         sample.sets.trials,
         sample.sets.roots,
         sample.misinformed(BASE),
-        sample.misinformed(GUIDE),
+        sample.misinformed(PLAN),
     )
     assert list(zip(*columns, strict=True)) == expected
 
 
 def assert_unbiased(instance, campaigns, stride=None):
     sample = draw(instance, Worlds(1, 0, 40_000), 0, stride=stride, others=campaigns)
-    for number, campaign in enumerate(campaigns, GUIDE + 1):
+    for number, campaign in enumerate(campaigns, PLAN + 1):
         chances = Counter()
         for chance, taken in exact.spreads(instance, campaign.seeds, campaign.positive_wins):
             chances.update(

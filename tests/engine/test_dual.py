@@ -12,9 +12,8 @@ from rrsets._engine.rr.overlap import overlap_bounds
 from rrsets._engine.rr.sample import Sample, SetColumns
 from rrsets._model.budget import Budget
 from rrsets._model.knapsack import most_gain
-from rrsets._solvers.cover_objective import CoverObjective, greedy_cover
+from rrsets._solvers.objectives.covered import CoverObjective
 from rrsets._solvers.paper import greedy
-from rrsets._solvers.swaps import better_cover
 from tests.steps import greedy_steps
 
 
@@ -36,13 +35,14 @@ def random_cover(seed, n_users, n_sets, density=None):
     return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), n_users)
 
 
-LINEAR, WITH_OVERLAPS = Tightness(1e-4), Tightness(1e-4, slack=1e-3, most_work=1e7)
+LINEAR, WITH_OVERLAPS = Tightness(1e-4), Tightness(1e-4, margin=0, most_work=1e7)
 
 
 def bound_of(coverage, budget, tightness=LINEAR):
     seeds = greedy(CoverObjective(coverage, Label.AWARE), Budget(budget))
     shortlist = shortlist_of(coverage.sample, coverage.n_users, seeds, Budget(budget))
     good = shortlist.flags_of(seeds)
+    tightness = tightness._replace(floor=shortlist.covered(good))
     return cover_bound(shortlist, good, Budget(budget), tightness, lambda: None).at_most
 
 
@@ -130,17 +130,6 @@ def test_a_shortlist_keeps_every_cover_of_its_users(seed):
         assert shortlist.covered(shortlist.flags_of(seeds)) == expected
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_no_single_swap_improves_the_better_cover(seed):
-    matrix, weights, coverage = random_cover(seed, 15, 200)
-    shortlist = shortlist_of(coverage.sample, 15, (), Budget(3), also=tuple(range(15)))
-    seeds = better_cover(shortlist, (0, 1, 2)[: seed % 4], Budget(3), 0.0)
-    assert len(set(seeds)) == 3
-    for kept in combinations(seeds, 2):
-        best = max(weights @ matrix[:, [*kept, user]].any(axis=1) for user in range(15))
-        assert best == weights @ matrix[:, seeds].any(axis=1)
-
-
 def affordable_choices(costs, limit):
     choices = (np.arange(2 ** len(costs))[:, None] >> np.arange(len(costs))) & 1
     return choices[choices @ costs <= limit + 1e-9]
@@ -167,12 +156,13 @@ def test_no_users_whom_the_money_pays_for_cover_more(seed, few_users, monkeypatc
         return (weights @ (matrix @ affordable_choices(costs, limit).T > 0)).max()
 
     budget = Budget([0.3, 1.1, 2.5, 3][seed % 4], costs)
-    seeds = greedy_cover(coverage, budget)
+    seeds = CoverObjective(coverage).best_cover(budget)
     shortlist = shortlist_of(coverage.sample, 11, seeds, budget)
-    seeds = better_cover(shortlist, seeds, budget, 0.0)
     assert budget.allows(seeds)
     good, best = shortlist.flags_of(seeds), best_within(budget.limit)
-    bound = cover_bound(shortlist, good, budget, Tightness(1e-4, 1e-3), lambda: None)
+    bound = cover_bound(
+        shortlist, good, budget, Tightness(1e-4, floor=best, margin=0), lambda: None
+    )
     assert best - 1e-9 <= bound.at_most <= (1.05 * best if few_users else weights.sum())
     for limit in 0.2, 1, 4:
         other, most = Budget(limit, costs), best_within(limit)

@@ -6,7 +6,7 @@ import pytest
 import rrsets
 from rrsets._engine import (
     BASE,
-    GUIDE,
+    PLAN,
     Allowance,
     Campaign,
     Coverage,
@@ -16,6 +16,7 @@ from rrsets._engine import (
     Worlds,
 )
 from rrsets._engine.rr import sampler
+from rrsets._solvers.objectives.covered import CoverObjective
 from tests import exact, twins
 from tests.problems import any_kind_of_problem, layered_problem, network_of, random_problem
 from tests.samples import ENDLESS, EVERY_LABEL, draw, roots_among, sets_by_world
@@ -50,14 +51,18 @@ def test_coverage_is_the_simulated_bound_with_any_number_of_cascades(cascades):
         4, users=400, edges=1500, cascades=cascades, candidates="unseeded"
     )._instance
     worlds, seeds = Worlds(0, 0, 40), tuple(np.flatnonzero(instance.candidates)[::9].tolist())
-    coverage = Coverage(draw(instance, worlds, guide=seeds), 400)
+    coverage = Coverage(draw(instance, worlds, plan=seeds), 400)
     campaigns = [Campaign(own, ties) for ties in (None, True, False) for own in ((), seeds)]
     with Engine(instance) as engine:
         totals = engine.misinformed(worlds, campaigns).amounts.sum(axis=1)
     true, upper, lower = totals[::2] - totals[1::2]
-    assert coverage.sample.saved(GUIDE).sum() == true <= coverage.saved(seeds, Label.AWARE).sum()
-    assert coverage.saved(seeds, Label.UPPER).sum() == upper
-    assert coverage.saved(seeds, Label.LOWER).sum() == lower
+    assert (
+        coverage.sample.saved(PLAN).sum()
+        == true
+        <= CoverObjective(coverage, Label.AWARE).covered(seeds).sum()
+    )
+    assert CoverObjective(coverage, Label.UPPER).covered(seeds).sum() == upper
+    assert CoverObjective(coverage, Label.LOWER).covered(seeds).sum() == lower
 
 
 @pytest.mark.parametrize("batch", range(4))
@@ -70,9 +75,9 @@ def test_every_root_that_seeds_save_has_one_of_them_in_its_set(batch):
             problem = layered_problem(seed)
         instance, worlds = problem._instance, Worlds(seed, 0, 1)
         (live,) = twins.live_worlds(instance.graph, worlds)
-        # The guide changes which chain a set starts from, and the bound must hold for each.
+        # The plan changes which chain a set starts from, and the bound must hold for each.
         guides = [(), (seed % 6,), tuple(instance.seeds[0].tolist()), (0, 2, 5)]
-        variants = [sets_by_world(draw(instance, worlds, guide=g), Label.AWARE)[0] for g in guides]
+        variants = [sets_by_world(draw(instance, worlds, plan=g), Label.AWARE)[0] for g in guides]
         other_chains += any(sets != variants[0] for sets in variants)
         before = twins.misinformed_users(instance, live)
         for seeds in exact.seed_sets(instance, 3):
@@ -122,8 +127,8 @@ def test_the_guide_gets_no_credit_for_a_root_that_another_source_reaches_too():
     problem = rrsets.Problem(network, {"m": ["left", "right"]}, priority=priority, candidates="all")
     for source in ("left", "right"):
         seeds = network._index.distinct_numbers([source], "seeds")
-        coverage = Coverage(draw(problem._instance, Worlds(0, 0, 1), guide=seeds), 3)
-        assert coverage.saved(seeds, Label.AWARE).sum() == 1
+        coverage = Coverage(draw(problem._instance, Worlds(0, 0, 1), plan=seeds), 3)
+        assert CoverObjective(coverage, Label.AWARE).covered(seeds).sum() == 1
 
 
 def test_a_tie_that_the_campaign_loses_on_the_way_keeps_it_out_of_the_set():

@@ -90,7 +90,7 @@ def test_no_message_of_the_library_names_a_flag(nodes):
         if isinstance(node, ast.Constant) and node not in docstrings
         if re.search(r"(^|[ `])(--[a-z]|-k\b)", str(node.value))
     }
-    assert with_flags - {"profiling.py"} == {"keys.py"}  # which holds the flags' help
+    assert with_flags == {"keys.py"}  # which holds the flags' help
 
 
 def test_every_remedy_names_real_arguments_and_real_flags(nodes):

@@ -5,8 +5,8 @@ import pytest
 
 import rrsets
 from rrsets._analysis.alternatives import PLAN
+from rrsets._analysis.bad_outbreak import worst_mean
 from rrsets._analysis.findings import gather
-from rrsets._analysis.measures import worst_mean
 from rrsets._engine import Extremes
 from tests import exact
 from tests.problems import network_of, problem_over_all_keys

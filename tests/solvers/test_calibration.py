@@ -9,7 +9,7 @@ from scipy import stats
 import rrsets
 from rrsets._engine import Extremes
 from rrsets._model.results import Estimate
-from rrsets._solvers.intervals import estimate
+from rrsets._solvers.scoring.intervals import estimate
 from tests import exact
 from tests.problems import any_kind_of_problem, network_of, rare_outbreak
 
@@ -38,6 +38,7 @@ def assert_fail_at_most_5_percent(failures):
     assert stats.binomtest(sum(failures), len(failures), 0.05, alternative="greater").pvalue > 0.01
 
 
+@pytest.mark.sweep
 def test_on_300_tiny_problems_the_certificate_and_the_intervals_keep_their_word():
     failed = {"certificate": [], "before": [], "after": [], "saved": [], "best": [], "worst": []}
     ratios, shares_of_best = [], []
@@ -72,6 +73,7 @@ def test_on_300_tiny_problems_the_certificate_and_the_intervals_keep_their_word(
 
 
 @pytest.mark.parametrize("accuracy", [0.07, 0.2])
+@pytest.mark.sweep
 def test_a_rare_outbreak_in_front_of_a_large_audience(accuracy):
     problem = rare_outbreak(0.001, 2000)
     truth = {"gate": 2.001, "friend": 0.5}
@@ -86,6 +88,7 @@ def test_a_rare_outbreak_in_front_of_a_large_audience(accuracy):
 
 
 @pytest.mark.parametrize("worlds", [100, 1000, 10_000])
+@pytest.mark.sweep
 def test_intervals_cover_a_rare_saving_from_any_number_of_worlds(worlds):
     problem = rare_outbreak(0.001, 500)
     outcomes = [
@@ -118,6 +121,7 @@ def behind_rare_edges(in_a_row, action):
 
 @pytest.mark.parametrize("action", ["correct", "block"])
 @pytest.mark.parametrize("in_a_row", [1, 4])
+@pytest.mark.sweep
 def test_a_rare_huge_outbreak_is_chosen_certified_and_evaluated_truly(in_a_row, action):
     problem, seeds = behind_rare_edges(in_a_row, action), range(40)
     plans = [rrsets.solve(problem, 1, accuracy=0.05, seed=seed, workers=1) for seed in seeds]
@@ -162,6 +166,7 @@ def test_a_valuable_user_who_cannot_be_saved_hides_nobody_else(probability):
     assert plan.certificate.max_saved == pytest.approx(3 * probability, rel=0.02)
 
 
+@pytest.mark.sweep
 def test_an_unlikely_edge_of_the_campaigns_own_is_allowed_for():
     edges = [("s", "a"), ("a", "gate"), ("s", "friend", 0.5), ("c", "gate", 0.001)]
     network = network_of(edges + [("gate", fan) for fan in range(999)])
@@ -192,6 +197,7 @@ def near_ties(n_candidates, spread, chance, audience):
         (40, 10, 0.02, 0.5, 0.05),
     ],
 )
+@pytest.mark.sweep
 def test_near_ties_with_a_known_optimum(n_candidates, budget, spread, chance, accuracy):
     problem, savings = near_ties(n_candidates, spread, chance, audience=2)
     best, claims, missed = savings[:budget].sum(), [], 0
@@ -204,6 +210,7 @@ def test_near_ties_with_a_known_optimum(n_candidates, budget, spread, chance, ac
         assert_fail_at_most_5_percent([claim[name] for claim in claims])
 
 
+@pytest.mark.sweep
 def test_a_rare_outbreak_that_takes_several_seeds_to_stop():
     # Four wardens together save a little more than four gates do, but only in rare worlds.
     edges = [("source", "spark", 0.01), *(("source", ("gate", i), 0.5) for i in range(4))]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rrsets._engine import Campaign, Engine, Purpose, Streams
-from rrsets._solvers.scoring import Scorer
+from rrsets._solvers.scoring.simulated import SimulationScorer
 from tests.problems import problem_over_all_keys
 
 
@@ -15,5 +15,5 @@ def test_the_gains_of_many_seeds(seed):
     worlds, prefixes = Streams(seed).of(Purpose.REPORT, 300), [seeds[:k] for k in range(13)]
     with Engine(instance, workers=2) as engine:
         rows = engine.misinformed(worlds, [*map(Campaign, prefixes)]).amounts
-        gains = Scorer(engine, worlds).gains(seeds)
+        gains = SimulationScorer(engine, worlds).gains(seeds)
     assert [gain.mean for gain in gains] == pytest.approx(-np.diff(rows.mean(axis=1)), abs=1e-9)

@@ -7,8 +7,9 @@ import rrsets
 from rrsets._engine import Coverage, Fates
 from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._model.budget import Budget
+from rrsets._solvers.objectives.covered import CoverObjective
+from rrsets._solvers.objectives.true import StoredObjective
 from rrsets._solvers.paper import Addition, greedy
-from rrsets._solvers.true_objective import TrueObjective
 from tests import twins
 from tests.problems import any_kind_of_problem, example_3, network_of, random_problem
 from tests.samples import draw
@@ -20,7 +21,7 @@ def coverage_of(instance, worlds):
 
 
 def objective_on(instance, worlds):
-    return TrueObjective(coverage_of(instance, worlds), instance)
+    return StoredObjective(CoverObjective(coverage_of(instance, worlds)), instance)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -62,9 +63,10 @@ def test_every_gain_is_exact_among_many_ties_as_seeds_come_and_go(seed):
     fates = Fates(coverage_of(instance, worlds), instance)
     for size in (1, 2, 3, 1):
         seeds = tuple(random.permutation(candidates)[:size].tolist())
-        fates.move_to(seeds)
+        assert fates.saved(seeds).sum() == misinformed(()) - misinformed(seeds)
+        gains = fates.gains(seeds)
         for user in set(candidates) - set(seeds):
-            assert fates.gains[user] == misinformed(seeds) - misinformed((*seeds, user))
+            assert gains[user] == misinformed(seeds) - misinformed((*seeds, user))
 
 
 @pytest.mark.parametrize("harmed", [4, 30])
@@ -130,7 +132,7 @@ def overlapping_audiences():
     )
 
 
-def test_a_swap_takes_back_the_seed_that_greedy_regrets():
+def test_a_small_plan_does_without_the_first_seed_that_greedy_regrets():
     assert rrsets.solve(overlapping_audiences(), 2, method="sandwich").saved.mean == 8
     plan = rrsets.solve(overlapping_audiences(), 2)
     assert (sorted(plan.seeds), plan.saved.mean) == (["left", "right"], 10)
@@ -146,5 +148,5 @@ def test_a_harmful_seed_is_dropped():
     problem = example_3()
     v2, v7 = problem.network._index.distinct_numbers(["v2", "v7"], "seeds")
     objective = objective_on(problem._instance, Worlds(0, 0, 4))
-    assert objective.without_idle((v2,)) == ()
-    assert objective.saved((v7,)) == 0  # The rumour outranks the campaign at its own source.
+    assert objective.without_idle((v2,), kept=()) == ()
+    assert objective.savings([(v7,)])[0].total == 0  # The rumour wins at its own source.

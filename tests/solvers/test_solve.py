@@ -10,8 +10,9 @@ from rrsets import Problem, RRSetsError
 from rrsets._engine import Engine, Streams
 from rrsets._model.budget import Budget
 from rrsets._model.options import METHODS, METHODS_FOR_BLOCKS
-from rrsets._solvers.methods import SAMPLING_METHODS, Objectives
+from rrsets._solvers.methods import METHODS as METHOD_TABLE
 from rrsets._solvers.sizing import Sampler
+from rrsets._solvers.strategies import strategy_for
 from tests import exact
 from tests.problems import (
     any_kind_of_problem,
@@ -156,8 +157,8 @@ def test_a_smaller_budget_reuses_the_objectives_and_the_order_of_calls_changes_n
     answers = []
     for order in (asked, asked[::-1]):
         with Engine(MEDIUM._instance) as engine:
-            on = Objectives(Sampler(engine, 0.05), Streams(0), Budget(4))
-            answers.append({(m, k): SAMPLING_METHODS[m].choose(on, Budget(k)) for m, k in order})
+            on = strategy_for(Sampler(engine, 0.05, Streams(0)), Budget(4))
+            answers.append({(m, k): METHOD_TABLE[m].choose(on, Budget(k)) for m, k in order})
     assert answers[0] == answers[1]
     assert answers[0]["greedy", 1] == answers[0]["greedy", 4][:1]
 

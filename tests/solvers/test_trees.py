@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import rrsets
-from rrsets._engine import Engine, Worlds
+from rrsets._engine import Engine, Streams, Worlds
 from rrsets._model.budget import Budget
-from rrsets._solvers.baselines import ALL_BASELINES, BASELINES
+from rrsets._solvers.baselines import RANKINGS
+from rrsets._solvers.greedy_replace import greedy_replace
 from rrsets._solvers.sizing import Sampler
-from rrsets._solvers.trees import greedy_replace
 from tests import exact, twins
 from tests.problems import KINDS, draw_keys, network_of, random_problem
 
@@ -18,7 +18,9 @@ BLOCKING = [kind for kind in KINDS if kind[0] == "block"]
 
 def chosen(instance, limit, stream=WORLDS):
     with Engine(instance, workers=1) as engine:
-        return greedy_replace(Sampler(engine, 0.01), stream, Budget(limit, instance.costs))
+        return greedy_replace(
+            Sampler(engine, 0.01, Streams(0)), stream, Budget(limit, instance.costs)
+        )
 
 
 def solve(problem, budget=None, **options):
@@ -146,7 +148,7 @@ def test_auto_spends_its_budget_and_is_no_worse_than_any_baseline(kind, lever, b
     plan = rrsets.solve(problem, budget, accuracy=0.03)
     left = rrsets.simulate(problem, plan.seeds, worlds=4000).misinformed
     assert len(plan.seeds) == budget or left.max() == 3
-    for name in ALL_BASELINES if "action" in lever else BASELINES:
+    for name in [*RANKINGS, "greedy_replace"] if "action" in lever else RANKINGS:
         rivals = rrsets.solve(problem, budget, method=name, accuracy=0.05).seeds
         excess = left - rrsets.simulate(problem, rivals, worlds=4000).misinformed
         assert excess.mean() <= 3 * excess.std() / 4000**0.5 + 0.015 * plan.saved.mean, name

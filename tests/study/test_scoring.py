@@ -4,19 +4,21 @@ import numpy as np
 import pytest
 
 from rrsets import Problem
-from rrsets._engine import Campaign, Engine
+from rrsets._engine import Campaign, Engine, moves_through
 from rrsets._engine.diffusion.worlds import Purpose, Streams
 from rrsets._model.budget import Budget
 from rrsets._solvers.baselines import at_random
-from rrsets._study.scoring import CurveScorer
+from rrsets._study.rows import CellScorer
 from tests.problems import any_kind_of_problem, example_3, network_of
 
 
 def assert_same_as_engine(problem, campaigns, n_worlds):
     worlds = Streams(3).of(Purpose.REPORT, n_worlds)
     with Engine(problem._instance, workers=2) as engine:
-        scores = CurveScorer(engine, worlds).misinformed(campaigns)
-        np.testing.assert_array_equal(scores, engine.misinformed(worlds, campaigns).amounts)
+        for ties in {campaign.positive_wins for campaign in campaigns}:
+            own = [campaign for campaign in campaigns if campaign.positive_wins is ties]
+            scores = engine.misinformed_after(worlds, moves_through([c.seeds for c in own]), ties)
+            np.testing.assert_array_equal(scores, engine.misinformed(worlds, own).amounts)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,7 @@ def test_each_random_draw_has_its_own_ten_worlds_and_budgets_are_prefixes():
     instance = any_kind_of_problem(0, users=30, edges=120)._instance
     worlds = Streams(5).of(Purpose.REPORT, 10_000)
     with Engine(instance, workers=2) as engine:
-        scores = CurveScorer(engine, worlds).misinformed_at_random([*map(Budget, (0, 2, 5))])
+        scores = CellScorer(engine, worlds).misinformed_at_random([*map(Budget, (0, 2, 5))])
         for draw in (0, 25, 26, 999):
             seeds = at_random(instance, Budget(5), 5, draw)
             own = worlds.part(10 * draw, 10 * draw + 10)
@@ -60,7 +62,7 @@ def test_the_interval_of_random_covers_the_mean_over_all_draws():
     covered = 0
     with Engine(instance, workers=1) as engine:
         for seed in range(40):
-            scorer = CurveScorer(engine, Streams(seed).of(Purpose.REPORT, 3_000))
+            scorer = CellScorer(engine, Streams(seed).of(Purpose.REPORT, 3_000))
             mean = scorer.mean_over_draws(
                 scorer.misinformed_at_random([Budget(1)])[0], signed=False
             )

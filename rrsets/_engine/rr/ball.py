@@ -41,7 +41,7 @@ ROOT = 0
 CANDIDATE, _STARTER, SEED_SHIFT = 1, 2, 2
 _UNDECIDED, _ACCEPTED, _REJECTED = 0, 1, 2
 _ONE = np.uint64(1)
-_WORK_PER_LEVEL = 3  # A level waits for memory, however few nodes it has.
+_WORK_PER_LEVEL = 3  # Each level costs a cache miss, however few nodes it has.
 
 
 def _record(**kinds: str) -> np.dtype[np.void]:
@@ -55,8 +55,8 @@ _NODE = _record(
     u8="contenders entries",
     u4="user",
     f4="cost",
-    i4="level progress first_in last_in first_out step base_step threat guide_threat slack parent",
-    i2="holder base_holder guided_holder",
+    i4="level progress first_in last_in first_out step base_step threat plan_threat slack parent",
+    i2="holder base_holder plan_holder",
     u1="label",
     b1="is_started is_open",
 )
@@ -64,14 +64,14 @@ _LINK = _record(i4="source target next_out", b1="is_strong")
 _FOUND = _record(i4="place number")
 _STATE = _record(
     i8="depth frontier n_nodes n_links n_starts n_seeds n_reached work"
-    " n_forced forced_user forced_term verdict",
+    " n_forced forced_user forced_term verdict extra_seed",
     b1="is_full",
 )
 BYTES_PER_NODE, BYTES_PER_LINK = _NODE.itemsize + 4, _LINK.itemsize + 16
 
 
 class Ground(NamedTuple):
-    """What balls grow on."""
+    """The problem, in the form that the kernels for balls read."""
 
     edges: Edges  # inward
     campaign_edges: Edges  # the same ones, as often as the new campaign crosses them
@@ -91,7 +91,7 @@ class Ball(NamedTuple):
     nodes: Records  # by level. A node's in-links are a range, and its out-links a list.
     links: Records  # live edges. Without detours, only those between neighbouring levels.
     starts: Records  # a node, and the number of a cascade that starts there
-    seeds: Records  # a node that is willing, and its place among the plans' seeds
+    seeds: Records  # a node whose user accepts the campaign, and its place among the plans' seeds
     queue: Ints
     waiting: Heap
     state: Records  # one
@@ -136,7 +136,7 @@ def empty_ball(marks: Records, n_starters: int, n_nodes: int, n_links: int) -> B
 
 @helper
 def look_ahead(ground: Ground, ball: Ball, roots: Ints, place: int) -> None:
-    """Prefetch what the coming roots need first. Most balls are tiny, and wait for little else."""
+    """Prefetch what the coming roots need first. A tiny ball's time is mostly cache misses."""
     far, near = roots[min(place + 8, len(roots) - 1)], roots[min(place + 4, len(roots) - 1)]
     prefetch(ball.marks, far)
     prefetch(ground.edges.starts, far)
@@ -162,7 +162,7 @@ def grow_to_rumour(ground: Ground, ball: Ball, key: int, root: int) -> bool:
     """
     at = ball.state[0]
     at.depth = at.frontier = at.n_links = at.n_starts = at.n_seeds = at.n_reached = at.n_forced = 0
-    at.verdict, at.work = _UNDECIDED, 1
+    at.verdict, at.extra_seed, at.work = _UNDECIDED, NONE, 1
     _add_node(ground, ball, root, as_int64(0))
     _walk_on(ground.walks, at, key, root)
     is_alive = _inspect_frontier(ground, ball, key)
@@ -232,7 +232,7 @@ def _add_sources(ground: Ground, ball: Ball, key: int, place: int) -> None:
 def _force(
     ground: Ground, key: int, n_forced: int, bit: int, live: np.uint64, strong: np.uint64
 ) -> tuple[np.uint64, np.uint64]:
-    """A word of a user's in-edges, given that the edge at `bit` is live, be it in another word."""
+    """A word of a user's in-edges, given that the edge at `bit` is live, even outside this word."""
     if len(ground.edges.lows):  # Under thresholds, a user listens to one edge.
         live = np.uint64(0)
     if not 0 <= bit < WORD:
@@ -252,7 +252,7 @@ def _walk_on(walks: Walks, at: Any, key: int, user: int) -> None:
         step = first_above(walks.cumulative, as_int64(row.first), as_int64(row.last), point)
         if step < row.last:
             at.forced_user, at.forced_term = walks.steps[step].user, walks.steps[step].term
-        else:  # The walk is lost, so no node will have made this much progress.
+        else:  # The walk takes no step, so the draw must fail. No node will reach this progress.
             at.n_forced += 1
 
 

@@ -19,7 +19,7 @@ import numpy as np
 from rrsets._engine.diffusion.ties import NEVER, outranks
 from rrsets._engine.rr.ball import Ball, Ground
 from rrsets._engine.rr.coverage import Coverage
-from rrsets._engine.rr.sample import Label
+from rrsets._engine.rr.sample import BASE, Label
 from rrsets._engine.simd import WORD, as_int64, lowest_bit
 from rrsets._engine.sparse import Rows, entries_of_row, spans_of, starts_of
 from rrsets._jit import helper, kernel
@@ -72,37 +72,61 @@ class Fates:
     def __init__(self, coverage: Coverage, instance: Instance) -> None:
         sets, self._coverage = coverage.sample.sets, coverage
         ranks = np.require(instance.ranks, np.uint8, ["C", "W"])
-        starts, holders = starts_of(sets.core_sizes), np.empty(WORD, np.int64)
-        self._cores = Cores(starts, sets.cores, ranks, instance.n_misinformation, holders)
-        self._seeds: set[int] = set()
-        self._is_seed, self.gains = np.zeros(coverage.n_users, bool), np.zeros(coverage.n_users)
-        self.is_left, self.is_unsure = np.zeros(len(sets.roots), bool), sets.core_sizes == 1
+        starts, holders = starts_of(sets.n_words), np.empty(WORD, np.int64)
+        self._cores = Cores(starts, sets.words, ranks, instance.n_misinformation, holders)
+        self._has_core, self.is_unsure = sets.n_words > 1, sets.n_words == 1
+        self._was_misinformed = coverage.sample.misinformed(BASE)
         # A seed with one of these labels saves the set's root whatever the others do.
-        self._sure_labels = np.where(sets.core_sizes > 1, _LOWER, _AWARE).astype(np.uint8)
-        self._n_sure = np.zeros(len(sets.roots), np.int32)
-        self.left = self._credit(np.arange(len(sets.roots)), 1.0)
+        self._sure_labels = np.where(self._has_core, _LOWER, _AWARE).astype(np.uint8)
+        self._seeds: set[int] = set()
+        self._is_seed, self._gains = np.zeros(coverage.n_users, bool), np.zeros(coverage.n_users)
+        self._n_sure = np.zeros(len(sets.roots), np.int32)  # by set, its seeds with such a label
+        self._credit(np.arange(len(sets.roots)), 1.0)
 
-    def move_to(self, seeds: Seeds) -> None:
+    def saved(self, seeds: Seeds) -> Floats:
+        """By set: its weight if `seeds` save its root, and minus that if they harm it."""
+        sample, is_seed = self._coverage.sample, np.zeros(self._coverage.n_users, bool)
+        is_sure, is_tied = np.zeros((2, sample.n_sets), bool)
+        for user in seeds:
+            sure, tied = self._sets_of(user)
+            is_seed[user] = is_sure[sure] = is_tied[tied] = True
+        is_misinformed = self._was_misinformed & ~is_sure
+        contested = np.flatnonzero(is_tied & ~is_sure)
+        for first, last in spans_of(starts_of(sample.sets.sizes[contested])):
+            _settle(sample.rows, self._cores, contested[first:last], is_seed, is_misinformed)
+        changes = np.subtract(self._was_misinformed, is_misinformed, dtype=np.int8)
+        return sample.sets.weights * changes
+
+    def gains(self, seeds: Seeds) -> Floats:
+        """By user, what it adds to `seeds`. This is quick if they are much like the last call's."""
         for user in sorted(self._seeds.symmetric_difference(seeds)):
-            sets, labels = self._coverage.entries_of(user)
-            is_sure = labels & self._sure_labels[sets] != 0
-            sure, change = sets[is_sure], -1 if self._is_seed[user] else 1
-            sets = sets[is_sure | (labels & _TIED != 0)]
-            self.left -= self._credit(sets[self._n_sure[sets] == 0], -1.0)
+            sure, tied = self._sets_of(user)
+            sets = np.concatenate([sure, tied])
+            self._credit(sets[self._n_sure[sets] == 0], -1.0)
+            self._n_sure[sure] += -1 if self._is_seed[user] else 1
             self._is_seed[user] ^= True
-            self._n_sure[sure] += change
-            self.is_left[sure] = False
-            self.left += self._credit(sets[self._n_sure[sets] == 0], 1.0)
+            self._credit(sets[self._n_sure[sets] == 0], 1.0)
         self._seeds = set(seeds)
+        return self._gains
 
-    def _credit(self, chosen: Ints, sign: float) -> float:
-        sample, chosen, left = self._coverage.sample, chosen.astype(np.int64), 0.0
-        arrays = self._is_seed, sign, self.gains, self.is_left
+    def _sets_of(self, user: int) -> tuple[Ints, Ints]:
+        """Those whose roots `user` surely saves, and those where the core decides."""
+        sets, labels = self._coverage.entries_of(user)
+        is_sure = labels & self._sure_labels[sets] != 0
+        return sets[is_sure], sets[~is_sure & (labels & _TIED != 0)]
+
+    def _credit(self, chosen: Ints, sign: float) -> None:
+        sample, chosen = self._coverage.sample, chosen.astype(np.int64)
+        sets = sample.rows, sample.sets.weights, self._cores
         for first, last in spans_of(starts_of(sample.sets.sizes[chosen])):
-            left += _credit(
-                sample.rows, sample.sets.weights, self._cores, chosen[first:last], *arrays
-            )
-        return left
+            _credit(*sets, chosen[first:last], self._is_seed, sign, self._gains)
+
+
+@kernel
+def _settle(sets: Rows, cores: Cores, chosen: Ints, is_seed: Flags, is_misinformed: Flags) -> None:
+    for number in chosen:
+        _, entries = _entries_of_seeds(sets, cores, number, is_seed)
+        is_misinformed[number] = _spread(cores, cores.starts[number], entries)[0]
 
 
 @kernel
@@ -114,49 +138,52 @@ def _credit(
     is_seed: Flags,
     sign: float,
     totals: Floats,
-    is_left: Flags,
-) -> float:
+) -> None:
     """Add to each user's total what seeding it too would save of the chosen sets' roots.
 
-    No seed may save those surely. A root *is left* if the seeds leave it misinformed, and others
-    might not. Returns the weight of those.
+    Sets whose roots a seed surely saves must not be among them.
     """
-    left = 0.0
     for number in chosen:
-        first, weight = cores.starts[number], sign * weights[number]
-        if cores.starts[number + 1] > first + 1:
-            now = _credit_core(sets, cores, number, is_seed, weight, totals)
+        weight = sign * weights[number]
+        if cores.starts[number + 1] > cores.starts[number] + 1:
+            _credit_core(sets, cores, number, is_seed, weight, totals)
         else:
-            now = False
             for member in entries_of_row(sets.starts, number):
-                is_aware = sets.data[member] & _AWARE != 0
-                totals[sets.columns[member]] += weight * is_aware
-                now |= is_aware
-        left, is_left[number] = left + weights[number] * now, now
-    return left
+                totals[sets.columns[member]] += weight * (sets.data[member] & _AWARE != 0)
+
+
+@helper
+def _entries_of_seeds(
+    sets: Rows, cores: Cores, number: int, is_seed: Flags
+) -> tuple[Ints, np.uint64]:
+    """A word for each TIED member, and a bit for each node at which a seed enters the core.
+
+    The members are listed by level, so the TIED ones are the last.
+    """
+    first, end = cores.starts[number], sets.starts[number + 1]
+    words = cores.words[first + 1 + 2 * as_int64(cores.words[first]) : cores.starts[number + 1]]
+    entries = np.uint64(0)
+    for place, user in enumerate(sets.columns[end - len(words) : end]):
+        entries |= words[place] * np.uint64(is_seed[user])
+    return words, entries
 
 
 @helper
 def _credit_core(
     sets: Rows, cores: Cores, number: int, is_seed: Flags, weight: float, totals: Floats
-) -> bool:
-    """The members are listed by level, so the early ones come first and the TIED ones last."""
+) -> None:
     first, end = cores.starts[number], sets.starts[number + 1]
-    words = cores.words[first + 1 + 2 * as_int64(cores.words[first]) : cores.starts[number + 1]]
-    tied, entries = sets.columns[end - len(words) : end], np.uint64(0)
-    for place, user in enumerate(tied):
-        entries |= words[place] * np.uint64(is_seed[user])
+    words, entries = _entries_of_seeds(sets, cores, number, is_seed)
     (now, winnable), tried, gain = _spread(cores, first, entries), entries, 0.0
     for user in sets.columns[sets.starts[number] : end - len(words)]:
         totals[user] += weight * now
-    for place, user in enumerate(tied):
+    for place, user in enumerate(sets.columns[end - len(words) : end]):
         if not words[place] & winnable:
             continue
         if entries | words[place] != tried:
             tried = entries | words[place]
             gain = weight * (as_int64(now) - as_int64(_spread(cores, first, tried)[0]))
         totals[user] += gain
-    return now
 
 
 @helper

@@ -58,9 +58,11 @@ class Coverage:
             covered[self.sets_of(seed, label)] = True
         return covered
 
-    def saved(self, seeds: Seeds, label: Label) -> Floats:
-        """By set, its weight if `seeds` cover it."""
-        return self.sample.sets.weights * self.covered(seeds, label)
+    def beyond(self, seeds: Seeds) -> Sample:
+        """The sample, with no weight on the priority-aware sets that `seeds` cover."""
+        if not seeds:
+            return self.sample
+        return self.sample.reweighted(self.sample.sets.weights * ~self.covered(seeds, Label.AWARE))
 
     def credit(self, totals: Floats, chosen: Ints, label: Label, sign: float = 1.0) -> None:
         """Add the weight of each chosen set to the totals of its members who carry `label`."""

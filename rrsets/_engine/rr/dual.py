@@ -23,7 +23,7 @@ _MOST_STEPS = 300
 _PATIENCE = 6
 # Progress is judged over this many steps.
 _WINDOW = 20
-# At first, a chosen user's column is this many times the best gain of any other.
+# The first prices put a chosen user's column sum at this many times the best gain of any other.
 _FIRST_LEAD = 1.3
 
 
@@ -36,7 +36,7 @@ class _Matrix(NamedTuple):
 
 
 class _Dual(NamedTuple):
-    """A step changes few prices and few of the users bought, so the sums are kept up to date."""
+    """The sums are updated in place, since a step changes few prices and few purchases."""
 
     prices: Floats
     slopes: Floats
@@ -91,8 +91,7 @@ def linear_bound(
         if stalled == _PATIENCE:
             pace, stalled = pace / 2, 0
         _move(matrix, dual, pace * (bound - target) / steepness)  # Polyak's step
-    if budget.costs is not None:
-        best = min(best, best_unpaid + shortlist.most_bought(best_columns, budget))
+    best = min(best, best_unpaid + shortlist.most_bought(best_columns, budget))
     return Linear(min(best, shortlist.total), target, dual.prices, purchases)
 
 

@@ -26,7 +26,7 @@ def most_influential(graph: Graph, count: int, random_seed: int) -> Ints:
     """The `count` users with the highest single-user influence, best first."""
     count = min(count, graph.n_users)
     edges, search = layout_for(graph).inward(), empty_search(graph.n_users)
-    # Every user is the root equally often, which takes out the noise of being one's own root.
+    # Every user is the root equally often. Random roots would add noise to each user's own count.
     roots = np.random.default_rng([random_seed, Purpose.RANK]).permutation(graph.n_users)
     stream = Streams(random_seed).of(Purpose.RANK)
     hits = np.zeros(graph.n_users, dtype=np.int64)

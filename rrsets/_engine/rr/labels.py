@@ -59,7 +59,7 @@ def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> No
 
 @helper
 def _find_costs(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> None:
-    """About how much length a node would bring into the set if it were open."""
+    """For each node, about the total length of the users whom opening it would add to the set."""
     nodes, tied_level = ball.nodes, ball.state[0].depth - ground.delay
     for place in range(ball.state[0].n_nodes - 1, -1, -1):
         node, total, least = nodes[place], 0.0, np.inf
@@ -88,7 +88,7 @@ def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int, has_choic
         nodes[parent].is_open = True
         if not opens_all:
             rivals = rivals_at(ground, ranks, ball, place, holder)
-        if rivals and holder != node.base_holder:  # Only its own cascade keeps the rivals out.
+        if rivals and holder != node.base_holder:  # The rivals lose only to the root's own cascade.
             nodes[own_parent(ball, place)].is_open = True
     if opens_all or rivals:
         for link in ball.links[node.first_in : node.last_in]:
@@ -99,13 +99,13 @@ def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int, has_choic
 
 @helper
 def _best_parent(ground: Ground, ball: Ball, place: int) -> int:
-    """Any parent gives a valid set. One whom the guide doesn't change keeps its seeds out of it."""
+    """Any parent gives a valid set. One whom the plan doesn't change keeps its seeds out of it."""
     node, best, least = ball.nodes[place], as_int64(NONE), np.inf
     for link in ball.links[node.first_in : node.last_in]:
         source = ball.nodes[link.source]
         is_rumour = source.base_holder < ground.n_misinformation
         is_parent = source.base_holder == node.base_holder or (place == ROOT and is_rumour)
-        is_unchanged = source.base_holder == source.guided_holder == node.guided_holder
+        is_unchanged = source.base_holder == source.plan_holder == node.plan_holder
         cost = source.cost + (0 if is_unchanged else _CHANGED_COST)
         cost += _OTHER_RUMOUR_COST * (source.base_holder != node.base_holder)
         if source.base_step != NEVER and is_parent and cost < least:

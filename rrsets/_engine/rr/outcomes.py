@@ -1,7 +1,7 @@
 """What plans truly do to the root of a ball, harm included, by spreading inside the ball.
 
 A node's `step` and `holder` say when it is taken and by which cascade, in the latest spread.
-`base_step` and `base_holder` keep those with no campaign, and `guided_holder` that under the guide.
+`base_step` and `base_holder` keep those with no campaign, and `plan_holder` that under the plan.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,9 @@ import numpy as np
 from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.ties import NEVER, takes
 from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, deepen, is_whole
-from rrsets._engine.rr.sample import BASE, GUIDE, Label
+from rrsets._engine.rr.sample import BASE, PLAN, Label
 from rrsets._engine.simd import as_int64
+from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper
 from rrsets._model.arrays import Ints
 from rrsets._model.instance import Instance
@@ -25,27 +26,31 @@ _ONE, _ALL = np.uint64(1), np.uint64(2**64 - 1)
 
 
 class Plans(NamedTuple):
-    """Up to 64 campaigns, of which the first two are the base and the guide."""
+    """Up to 64 campaigns, of which the first two are the base and the plan."""
 
-    seeds: Ints  # of any of them, and the guide's first, in its order
+    seeds: Ints  # of any of them, and the plan's first, in its order
     masks: Ints  # a bit for each campaign that has the seed
     tie_rules: Ints  # by campaign, which of the ranks hold
     ranks: tuple[Ints, ...]  # the true ones first
     is_monotone: bool
 
 
-def plans_of(instance: Instance, campaigns: Sequence[Campaign]) -> Plans:
+def _ranks_by_tie_rule(instance: Instance) -> tuple[Ints, ...]:
+    ranks = (Campaign((), rule).ranks_on(instance) for rule in _TIE_RULES)
+    return tuple(np.require(table, np.uint8, ["C", "W"]) for table in ranks)
+
+
+def plans_of(workspace: Workspace, campaigns: Sequence[Campaign]) -> Plans:
     masks: dict[int, int] = {}
     for number, campaign in enumerate(campaigns):
         for seed in campaign.seeds:
             masks[seed] = masks.get(seed, 0) | 1 << number
-    ranks = (Campaign((), rule).ranks_on(instance) for rule in _TIE_RULES)
     return Plans(
         seeds=np.array(list(masks), np.int64),
         masks=np.array(list(masks.values()), np.uint64),
         tie_rules=np.array([_TIE_RULES.index(own.positive_wins) for own in campaigns], np.int64),
-        ranks=tuple(np.require(table, np.uint8, ["C", "W"]) for table in ranks),
-        is_monotone=instance.is_harmless,
+        ranks=workspace.kept(_ranks_by_tie_rule),
+        is_monotone=workspace.instance.is_harmless,
     )
 
 
@@ -54,27 +59,27 @@ def outcomes_of(ground: Ground, plans: Plans, ball: Ball, key: int) -> np.uint64
     """A bit for each campaign under which the root is misinformed."""
     at, outcomes = ball.state[0], np.uint64(0)
     # These have a bit for each campaign too.
-    is_early = unlike_base = unlike_guide = np.uint64(0)
+    early = unlike_base = unlike_plan = np.uint64(0)
     n_seen = 0
     for campaign in range(len(plans.tie_rules)):
         for seed in ball.seeds[n_seen : at.n_seeds]:  # A spread may have grown the ball.
             mask = plans.masks[seed.number]
-            is_early |= mask * np.uint64(_is_early(ground, ball, seed.place))
+            early |= mask * np.uint64(is_early(ground, ball, seed.place))
             unlike_base |= mask
-            unlike_guide |= ~mask if has_bit(mask, GUIDE) else mask
+            unlike_plan |= ~mask if has_bit(mask, PLAN) else mask
         n_seen = at.n_seeds
         has_true_ties = plans.tie_rules[campaign] == 0
-        if has_bit(is_early, campaign):
+        if has_bit(early, campaign):
             continue
         if campaign > BASE and not has_bit(unlike_base, campaign) and (
             has_true_ties or (at.n_starts == 1 and not ground.has_detours)
         ):  # fmt: skip
             is_misinformed = has_bit(outcomes, BASE)
-        elif campaign > GUIDE and has_true_ties and not has_bit(unlike_guide, campaign):
-            is_misinformed = has_bit(outcomes, GUIDE)
+        elif campaign > PLAN and has_true_ties and not has_bit(unlike_plan, campaign):
+            is_misinformed = has_bit(outcomes, PLAN)
         else:
-            is_misinformed = _settle(ground, plans, ball, key, campaign, len(plans.seeds))
-            if campaign <= GUIDE:
+            is_misinformed = settle(ground, plans, ball, key, campaign, len(plans.seeds))
+            if campaign <= PLAN:
                 _keep(ball, campaign)
         outcomes |= np.uint64(is_misinformed) << np.uint64(campaign)
     return outcomes
@@ -82,20 +87,20 @@ def outcomes_of(ground: Ground, plans: Plans, ball: Ball, key: int) -> np.uint64
 
 @helper
 def label_gains(ground: Ground, plans: Plans, ball: Ball, key: int, outcomes: np.uint64) -> None:
-    """Label each of the guide's seeds that changes the root's fate when added to those before."""
+    """Label each of the plan's seeds that changes the root's fate when added to those before."""
     at, is_misinformed, last = ball.state[0], has_bit(outcomes, BASE), NONE
-    while not (plans.is_monotone and is_misinformed == has_bit(outcomes, GUIDE)):
+    while not (plans.is_monotone and is_misinformed == has_bit(outcomes, PLAN)):
         number, place = len(plans.seeds), NONE
         for seed in ball.seeds[: at.n_seeds]:
-            if last < seed.number < number and has_bit(plans.masks[seed.number], GUIDE):
+            if last < seed.number < number and has_bit(plans.masks[seed.number], PLAN):
                 number, place = seed.number, seed.place
         if place == NONE:
             return
-        if _is_early(ground, ball, place):
+        if is_early(ground, ball, place):
             ball.nodes[place].label |= _SAVES * is_misinformed
             return
         was_misinformed, last = is_misinformed, number
-        is_misinformed = _settle(ground, plans, ball, key, as_int64(GUIDE), number + 1)
+        is_misinformed = settle(ground, plans, ball, key, as_int64(PLAN), number + 1)
         if is_misinformed != was_misinformed:
             ball.nodes[place].label |= _HARMS if is_misinformed else _SAVES
 
@@ -121,7 +126,7 @@ def has_bit(bits: np.uint64, number: int) -> bool:
 
 
 @helper
-def _is_early(ground: Ground, ball: Ball, place: int) -> bool:
+def is_early(ground: Ground, ball: Ball, place: int) -> bool:
     """Whether a seed at this node surely saves the root."""
     is_sooner = ball.nodes[place].level + ground.delay < ball.state[0].depth
     return bool(is_sooner and not ground.has_detours)
@@ -131,19 +136,17 @@ def _is_early(ground: Ground, ball: Ball, place: int) -> bool:
 def _keep(ball: Ball, campaign: int) -> None:
     for place in ball.queue[: ball.state[0].n_reached]:
         node = ball.nodes[place]
-        node.guided_holder = node.holder
+        node.plan_holder = node.holder
         if campaign == BASE:
             node.base_step, node.base_holder = node.step, node.holder
 
 
 @helper
-def _settle(
-    ground: Ground, plans: Plans, ball: Ball, key: int, campaign: int, n_seeds: int
-) -> bool:
+def settle(ground: Ground, plans: Plans, ball: Ball, key: int, campaign: int, n_seeds: int) -> bool:
     """Whether the root is misinformed under the campaign's seeds among the first `n_seeds`.
 
-    A rumour that must go round the plan may come from beyond the ball. If the ball alone leaves
-    that open, let an unknown cascade start from its rim. Where that takes the root, the ball grows.
+    A rumour that must go round the plan may come from outside the ball. To test for that, a made-up
+    cascade starts from the ball's outermost level, its *rim*. If it takes the root, the ball grows.
     """
     doubts_rim = False
     while True:
@@ -172,6 +175,8 @@ def _spread(
             for seed in ball.seeds[: at.n_seeds]:
                 if seed.number < n_seeds and has_bit(plans.masks[seed.number], campaign):
                     size = _offer(ball, ranks, seed.place, step, ground.new_campaign, size)
+            if at.extra_seed != NONE:
+                size = _offer(ball, ranks, at.extra_seed, step, ground.new_campaign, size)
         if step == 1 and doubts_rim:
             for place in range(at.frontier, at.n_nodes):
                 size = _offer(ball, ranks, place, step, as_int64(_UNKNOWN), size)

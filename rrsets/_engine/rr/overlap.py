@@ -25,13 +25,13 @@ from rrsets._jit import kernel
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.budget import Budget
 
-# Overlaps count among a *core* of the users with the largest columns.
+# Overlaps are counted only among the users with the largest column sums, who are the *core*.
 _LEAST_CORE, _CORE_PER_SEED, _MOST_CORE = 256, 5, 640
 _DIMENSIONS = 64
 _STEPS_PER_BOUND = 50
 # Before these steps, each set takes the member who is bought most as its centre.
 _CENTRING_STEPS = (0, 5, 15, 30)
-_DISCOUNT_PACE, _RENT_PACE, _MOST_RENT_CHANGE = 0.2, 0.15, 0.05
+_DISCOUNT_PACE, _MULTIPLIER_PACE, _MOST_MULTIPLIER_CHANGE = 0.2, 0.15, 0.05
 # A vector's inertia grows when it turns back, and else shrinks, within these limits.
 _GROWTH, _DECAY, _INERTIA_LIMITS = 1.3, 0.95, (0.4, 10.0)
 
@@ -91,14 +91,14 @@ def overlap_bounds(
 class _Programme:
     """Vectors that seek the largest cover, against prices that seek the lowest bound.
 
-    Beside the sets' prices, a *rent* holds the users to the budget, of which each takes one of
-    `shares`. *Discounts* on Q keep two users from being bought together less than never.
-    `scale` is about the column of a user who is bought.
+    Beside the sets' prices, a Lagrange multiplier holds the users to the budget. `shares` says how
+    much of it each would take. *Discounts* on Q keep the dot product of two users at 0 or more.
+    `scale` is a typical column sum of a user who is bought.
     """
 
     def __init__(self, core: _Core, good: Flags, shares: Floats, scale: float) -> None:
         self._core, self._shares, self._scale, self._n_steps = core, shares, scale, 0
-        self._rent, self._inertia = scale / shares.mean(), np.ones(len(good))
+        self._multiplier, self._inertia = scale / shares.mean(), np.ones(len(good))
         self._discounts = self._overlaps = np.zeros_like(core.paid)
         # Each vector lies on the sphere that has 0 and the first unit vector as its poles.
         shape = len(good), _DIMENSIONS
@@ -111,7 +111,7 @@ class _Programme:
         if self._n_steps in _CENTRING_STEPS:
             _centre(self._core, self.bought)
         self._n_steps += 1
-        # Prices answer to where the vectors are heading, or the two would circle each other.
+        # Prices respond to where the vectors are heading. Otherwise the two would oscillate.
         self._set_prices(2 * self._together - self._earlier)
         self._earlier, pulls = self._together, self._pulls()
         inertia = self._scale * self._inertia + np.abs(dots(pulls, self._directions))
@@ -128,7 +128,9 @@ class _Programme:
     def value(self) -> float:
         core, overspent = self._core, self._shares @ self.bought - 1
         linear = dots(core.weights, 1 - core.prices) + core.paid.sum(axis=0) @ self.bought
-        return float(linear - (self._overlaps * self._together).sum() - self._rent * overspent)
+        return float(
+            linear - (self._overlaps * self._together).sum() - self._multiplier * overspent
+        )
 
     def _place(self, directions: Floats) -> None:
         self._directions, self._vectors = directions, directions / 2
@@ -142,14 +144,16 @@ class _Programme:
         self._discounts = np.maximum(self._discounts - _DISCOUNT_PACE * self._scale * together, 0)
         self._overlaps = (self._core.paid + self._core.paid.T) / 2 - self._discounts
         np.fill_diagonal(self._overlaps, 0)
-        # The users who are partly bought are those who answer to the rent.
+        # The users who are partly bought are those who respond to the multiplier.
         response = self._shares**2 @ ((self.bought * (1 - self.bought) + 0.01) / self._inertia)
-        change = _RENT_PACE * self._scale * (self._shares @ bought - 1) / response
-        self._rent *= 1 + np.clip(change / self._rent, -_MOST_RENT_CHANGE, _MOST_RENT_CHANGE)
+        change = _MULTIPLIER_PACE * self._scale * (self._shares @ bought - 1) / response
+        self._multiplier *= 1 + np.clip(
+            change / self._multiplier, -_MOST_MULTIPLIER_CHANGE, _MOST_MULTIPLIER_CHANGE
+        )
 
     def _pulls(self) -> Floats:
         pulls: Floats = -2 * product(self._overlaps, self._vectors)
-        pulls[:, 0] += self._core.paid.sum(axis=0) - self._rent * self._shares
+        pulls[:, 0] += self._core.paid.sum(axis=0) - self._multiplier * self._shares
         return pulls
 
 

@@ -2,9 +2,9 @@
 
 A path from a rumour's start is *safe* if no positive cascade could take a user on it first,
 whatever the seeds. A path set starts from *anchors*: users such that the root stays misinformed
-unless the campaign takes one of them by its `slack`. They are a safe path to the root if the ball
-has one, and else the root's chain of parents. The set is the anchors and whoever could bring the
-campaign to one in time. A block counts as a campaign that wins every tie and crosses no edge.
+unless the campaign takes one of them by a last step, its `slack`. They are a safe path to the root
+if the ball has one, and else the root's chain of parents. The set is the anchors and whoever could
+bring the campaign to one in time. A block is a campaign that wins every tie and crosses no edge.
 
 Why some seed must be in the set of a root that is saved:
 
@@ -18,7 +18,7 @@ Why some seed must be in the set of a root that is saved:
   one's own step.
 
 Any safe path gives a valid set, and the best passes few users who might be seeded. So users have
-*lengths*, far larger where the guide's campaign could take them, and the shortest path is taken.
+*lengths*, far larger where the plan's campaign could take them, and the shortest path is taken.
 """
 
 import numpy as np
@@ -28,12 +28,12 @@ from rrsets._engine.heap import pop, push
 from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, is_whole
 from rrsets._engine.rr.labels import find_contenders, own_parent, rivals_at
 from rrsets._engine.rr.outcomes import Plans, double, has_bit, spread_base
-from rrsets._engine.rr.sample import GUIDE, Label
+from rrsets._engine.rr.sample import PLAN, Label
 from rrsets._engine.simd import as_int64, toss
 from rrsets._jit import helper
 from rrsets._model.arrays import Floats, Ints
 
-_GUIDE_LENGTH, _STEP_LENGTH = 1000.0, 1e-6
+_PLAN_LENGTH, _STEP_LENGTH = 1000.0, 1e-6
 _GOLDEN = 0x9E3779B9
 _AWARE = int(Label.AWARE)
 
@@ -56,7 +56,7 @@ def label_path_set(ground: Ground, plans: Plans, lengths: Floats, ball: Ball, ke
     else:
         _anchor_chain(ground, ranks, ball)
     if ground.strength > 0:
-        _pass_slack_back(ground, ball, is_campaign=True)
+        pass_slack_back(ground, ball, is_campaign=True)
     for node in nodes[: at.n_nodes]:
         if node.slack >= ground.delay:
             new, holder = ground.new_campaign, as_int64(node.base_holder)
@@ -68,7 +68,7 @@ def label_path_set(ground: Ground, plans: Plans, lengths: Floats, ball: Ball, ke
 
 @helper
 def _run_races(ground: Ground, plans: Plans, ball: Ball) -> None:
-    """The earliest step at which a positive cascade, and the guide, could come to each node."""
+    """The earliest step at which a positive cascade, and the plan, could come to each node."""
     nodes, at, size = ball.nodes, ball.state[0], as_int64(0)
     for place in range(at.n_nodes):
         node = nodes[place]
@@ -79,11 +79,11 @@ def _run_races(ground: Ground, plans: Plans, ball: Ball) -> None:
     for node in nodes[: at.n_nodes]:
         node.threat, node.step, size = node.step, NEVER, 0
     for seed in ball.seeds[: at.n_seeds]:
-        if has_bit(plans.masks[seed.number], GUIDE) and nodes[seed.place].base_step >= ground.delay:
+        if has_bit(plans.masks[seed.number], PLAN) and nodes[seed.place].base_step >= ground.delay:
             nodes[seed.place].step, ball.queue[size], size = ground.delay, seed.place, size + 1
     _race(ground, ball, size, is_campaign=True)
     for node in nodes[: at.n_nodes]:
-        node.guide_threat, node.step = node.step, NEVER
+        node.plan_threat, node.step = node.step, NEVER
 
 
 @helper
@@ -108,7 +108,7 @@ def _find_latest(ground: Ground, ranks: Ints, ball: Ball) -> None:
     """Set each node's slack to the last step from which a safe path goes on to the root."""
     nodes, at = ball.nodes, ball.state[0]
     is_raced = ground.new_campaign > ground.n_misinformation or ground.strength > 0
-    has_rim = is_raced and not is_whole(ground, ball)  # from beyond which a racer could come
+    has_rim = is_raced and not is_whole(ground, ball)  # Another cascade could come from outside.
     is_timed = is_raced or ground.deadline != NEVER
     for node in nodes[: at.n_nodes]:
         if node.threat != NEVER:
@@ -117,11 +117,11 @@ def _find_latest(ground: Ground, ranks: Ints, ball: Ball) -> None:
         node.slack = NONE if is_timed else NEVER
     if is_timed:
         nodes[ROOT].slack = nodes[ROOT].threat
-        _pass_slack_back(ground, ball, is_campaign=False)
+        pass_slack_back(ground, ball, is_campaign=False)
 
 
 @helper
-def _pass_slack_back(ground: Ground, ball: Ball, is_campaign: bool) -> None:
+def pass_slack_back(ground: Ground, ball: Ball, is_campaign: bool) -> None:
     """Give the sources of each node one less than its slack, if that is more than they have."""
     nodes, size, least = ball.nodes, as_int64(0), ground.delay if is_campaign else 0
     for place in range(ball.state[0].n_nodes):
@@ -173,13 +173,13 @@ def _length(
     ground: Ground, ranks: Ints, lengths: Floats, ball: Ball, key: int, place: int, step: int
 ) -> float:
     node, length = ball.nodes[place], 0.0
-    if node.guide_threat <= step and node.guide_threat <= _last_chance(
+    if node.plan_threat <= step and node.plan_threat <= _last_chance(
         ground, ranks, node.user, step
     ):
-        length = _GUIDE_LENGTH
+        length = _PLAN_LENGTH
     elif len(lengths) and step >= ground.delay:
         length = lengths[node.user]
-    # Up to half as much again, so that the roots share paths of equal length between them.
+    # Random noise of up to 50%, so that different roots choose differently among equal paths.
     jitter = (
         1 + toss(key, np.uint32((node.user * _GOLDEN + ball.nodes[ROOT].user) * _GOLDEN)) / 2**33
     )

@@ -18,9 +18,10 @@ from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.sparse import Rows, starts_of
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 
-BASE, GUIDE = 0, 1
-"""The first two of a sample's campaigns: none at all, and the plan that its sets are tight for."""
+BASE, PLAN = 0, 1
+"""The first two of a sample's campaigns: none at all, and the plan that it was drawn for."""
 MOST_CAMPAIGNS = 64
+DISTANCE_LIMIT = 2**32
 
 # What a sample takes at its largest, with its index and the solvers' arrays beside it.
 BYTES_PER_SET, BYTES_PER_MEMBER, BYTES_PER_WORD = 128, 12, 16
@@ -33,7 +34,7 @@ class Label(IntEnum):
     UPPER = 2  # d ≤ T, and the root is misinformed however ties go. It counts for f̄.
     AWARE = 4  # It is in the root's priority-aware set, or in its path set.
     TIED = 8  # d = T, and the set's core says what it does.
-    SAVES = 16  # It is a seed of the guide, and saves the root when added to those before it.
+    SAVES = 16  # It is a seed of the plan, and saves the root when added to those before it.
     HARMS = 32  # The same, but it leaves the root misinformed.
 
 
@@ -42,19 +43,30 @@ class Request:
     """What to read off each root."""
 
     labels: int = 0  # the members to keep
-    guide: Seeds = ()
+    plan: Seeds = ()
     others: tuple[Campaign, ...] = ()  # whose outcomes are wanted too
-    lengths: Floats | None = None  # by user, what path sets keep away from
+    lengths: Floats | None = (
+        None  # by user. Where the rumour has several paths, sets take the shortest.
+    )
     gain_every: int = 1  # SAVES and HARMS are set only in every so many worlds
-    stride: float | None = None  # the value that a root of a simulated world stands for
+    tries_everyone: bool = False  # SAVES and HARMS are instead for each candidate, after the plan
+    keeps_distances: bool = False  # see `Sample.distances`. It can't go with TIED.
+    stride: float | None = (
+        None  # None for draws. Else one root is taken for so much of an outbreak.
+    )
 
     @property
     def campaigns(self) -> tuple[Campaign, ...]:
-        return (Campaign(), Campaign(self.guide), *self.others)
+        return (Campaign(), Campaign(self.plan), *self.others)
 
     @property
     def is_independent(self) -> bool:
         return self.stride is None
+
+    @property
+    def is_census(self) -> bool:
+        """Whether every root is taken, of the one world that there is."""
+        return self.stride == 0
 
 
 class SetColumns(NamedTuple):
@@ -65,10 +77,10 @@ class SetColumns(NamedTuple):
     weights: Floats
     outcomes: Ints  # a bit for each campaign under which the root is misinformed
     sizes: Ints
-    core_sizes: Ints
+    n_words: Ints
     members: Ints
     labels: Ints
-    cores: Ints  # see `cores.py`
+    words: Ints  # the cores that `cores.py` describes, or else the distances
 
     @classmethod
     def empty(cls, n_sets: int, n_members: int) -> "SetColumns":
@@ -86,7 +98,7 @@ class SetColumns(NamedTuple):
         return SetColumns._make(column[:n].copy() for column, n in zip(self, lengths, strict=True))
 
     def memory(self) -> int:
-        for_members = BYTES_PER_MEMBER * len(self.members) + BYTES_PER_WORD * len(self.cores)
+        for_members = BYTES_PER_MEMBER * len(self.members) + BYTES_PER_WORD * len(self.words)
         return BYTES_PER_SET * len(self.roots) + for_members
 
 
@@ -99,6 +111,7 @@ class Sample:
     sets: SetColumns
     work: int  # counts users visited and vectors of coins flipped. Unlike time, it is reproducible.
     finding_work: int  # the part of it that went into simulating worlds
+    request: Request = Request()
 
     @classmethod
     def joined(cls, parts: Sequence["Sample"]) -> "Sample":
@@ -139,6 +152,14 @@ class Sample:
     def rows(self) -> Rows:
         """A row for each set, with its members and their labels."""
         return Rows(starts_of(self.sets.sizes), self.sets.members, self.sets.labels)
+
+    def reweighted(self, weights: Floats) -> "Sample":
+        return replace(self, sets=self.sets._replace(weights=weights))
+
+    def distances(self) -> tuple[Ints, Ints]:
+        """By member: its distance to the root, and the step at which the rumour takes the root."""
+        arrivals, distances = np.divmod(self.sets.words.astype(np.int64), DISTANCE_LIMIT)
+        return distances, arrivals
 
     def misinformed(self, campaign: int) -> Flags:
         return (self.sets.outcomes & np.uint64(1 << campaign)).astype(bool)

@@ -11,10 +11,12 @@ import numpy as np
 
 from rrsets._engine.diffusion.starts import does_start, starters_of
 from rrsets._engine.diffusion.worlds import Worlds
+from rrsets._engine.rr.additions import label_additions
 from rrsets._engine.rr.ball import (
     BYTES_PER_LINK,
     BYTES_PER_NODE,
     CANDIDATE,
+    ROOT,
     SEED_SHIFT,
     Ball,
     Ground,
@@ -33,11 +35,13 @@ from rrsets._engine.rr.sample import (
     BYTES_PER_MEMBER,
     BYTES_PER_SET,
     BYTES_PER_WORD,
+    DISTANCE_LIMIT,
     Label,
     Request,
     Sample,
     SetColumns,
 )
+from rrsets._engine.simd import as_int64
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Floats, Ints
@@ -70,6 +74,7 @@ class _Job(NamedTuple):
     lengths: Floats
     labels: int
     gain_every: int
+    keeps_distances: bool
     first_trial: int
     keys: Ints
     roots: Roots
@@ -109,10 +114,13 @@ def draw_sample(
     """The sets of `worlds`, or of the first ones if the allowance runs out."""
     instance, scratch = workspace.instance, workspace.kept(_Scratch.of)
     ground, scale, batches = find_roots(workspace, worlds, request.stride)
-    plans, tags = plans_of(instance, request.campaigns), scratch.ball.marks["tag"]
+    plans, tags = plans_of(workspace, request.campaigns), scratch.ball.marks["tag"]
     lengths = np.require([] if request.lengths is None else request.lengths, float, ["C", "W"])
-    job = partial(_Job, plans, lengths, int(request.labels), request.gain_every)
-    detours = instance.has_detours or None
+    job = partial(
+        _Job, plans, lengths, int(request.labels), request.gain_every, request.keeps_distances
+    )
+    everyone = request.tries_everyone or None
+    detours = (instance.has_detours and not everyone) or None
     pieces, left = [], allowance.less(0, 0)
     count = work = finding_work = 0
     tags[plans.seeds] |= np.arange(1, len(plans.seeds) + 1) << SEED_SHIFT
@@ -122,7 +130,7 @@ def draw_sample(
             done, finding_work = 0, finding_work + batch.work
             while done < len(batch.roots.users) and not _ends(batch, done, left):
                 ball, sets = scratch.ball, scratch.sets
-                done, cost, *sizes = _read(ground, own, detours, left, done, ball, sets)
+                done, cost, *sizes = _read(ground, own, detours, everyone, left, done, ball, sets)
                 workspace.check_cancelled()
                 pieces.append(sets.copy_head(*sizes))
                 left, work = left.less(pieces[-1].memory(), cost), work + cost
@@ -149,14 +157,16 @@ def _read(
     ground: Ground,
     job: _Job,
     detours: bool | None,
+    tries_everyone: bool | None,
     left: Allowance,
     place: int,
     ball: Ball,
     sets: SetColumns,
 ) -> tuple[int, int, int, int, int]:
-    """Go on from the root at `place`. If `detours` is None, Numba compiles nothing of path sets.
+    """Go on from the root at `place`.
 
     Returns the next place, the work done, and how many sets, members and words were written.
+    The two switches are None for "no", so that Numba leaves their branches out of the kernel.
     """
     at, roots, ranks = ball.state[0], job.roots, job.plans.ranks[0]
     work = n_sets = n_members = n_words = 0
@@ -170,20 +180,23 @@ def _read(
         look_ahead(ground, ball, roots.users, place)
         if grow_to_rumour(ground, ball, key, roots.users[place]):
             outcomes, last_word = outcomes_of(ground, job.plans, ball, key), n_words
-            if job.labels & _GAINS and trial % job.gain_every == 0:
-                label_gains(ground, job.plans, ball, key, outcomes)
-            if job.labels & ~_GAINS:
-                if detours is None:
-                    label_levels(ground, ranks, job.lengths, ball)
-                    if job.labels & _TIED:
-                        last_word = write_core(ground, ranks, ball, sets.cores, n_words)
-                else:
-                    label_path_set(ground, job.plans, job.lengths, ball, key)
+            if tries_everyone is None:
+                if job.labels & _GAINS and trial % job.gain_every == 0:
+                    label_gains(ground, job.plans, ball, key, outcomes)
+                if job.labels & ~_GAINS:
+                    if detours is None:
+                        label_levels(ground, ranks, job.lengths, ball)
+                        if job.labels & _TIED:
+                            last_word = write_core(ground, ranks, ball, sets.words, n_words)
+                    else:
+                        label_path_set(ground, job.plans, job.lengths, ball, key)
+            else:
+                label_additions(ground, job.plans, ball, key, outcomes)
             if not at.is_full:
-                last, last_word = _store(ground, job.labels, ball, key, sets, n_members, last_word)
+                last, last_word = _store(ground, job, ball, key, sets, n_members, last_word)
                 sets.trials[n_sets], sets.roots[n_sets] = trial, roots.users[place]
                 sets.weights[n_sets], sets.outcomes[n_sets] = roots.weights[place], outcomes
-                sets.sizes[n_sets], sets.core_sizes[n_sets] = last - n_members, last_word - n_words
+                sets.sizes[n_sets], sets.n_words[n_sets] = last - n_members, last_word - n_words
                 n_sets, n_members, n_words = n_sets + 1, last, last_word
         clear(ball)
         if at.is_full:  # The root is tried again in a larger ball.
@@ -194,11 +207,12 @@ def _read(
 
 @helper
 def _store(
-    ground: Ground, labels: int, ball: Ball, key: int, sets: SetColumns, size: int, n_words: int
+    ground: Ground, job: _Job, ball: Ball, key: int, sets: SetColumns, size: int, n_words: int
 ) -> tuple[int, int]:
-    """Append the members, and their entries to the core. Returns where each ends."""
+    """Append the members, and their words. Returns where each list ends."""
+    arrival = as_int64(ball.nodes[ROOT].base_step)
     for node in ball.nodes[: ball.state[0].n_nodes]:
-        label = node.label & labels
+        label = node.label & job.labels
         if label and not (
             ball.marks[node.user].tag & CANDIDATE and does_start(ground.acceptance, node.user, key)
         ):
@@ -206,5 +220,7 @@ def _store(
         sets.members[size], sets.labels[size] = node.user, label
         size += label != 0
         if label & _TIED:
-            sets.cores[n_words], n_words = node.entries, n_words + 1
+            sets.words[n_words], n_words = node.entries, n_words + 1
+        elif label and job.keeps_distances:
+            sets.words[n_words], n_words = arrival * DISTANCE_LIMIT + node.level, n_words + 1
     return size, n_words

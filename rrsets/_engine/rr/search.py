@@ -1,4 +1,7 @@
-"""A plain breadth-first search of one world, which spends a unit of *slack* on each live edge."""
+"""A plain breadth-first search of one world, which stops after a given number of steps.
+
+A user's `slack` is the number of steps that are left when it is found.
+"""
 
 from typing import NamedTuple
 

@@ -1,7 +1,8 @@
 """A max-coverage problem, cut down to the few users who could belong to its best cover.
 
 Most members are in too few sets ever to be chosen. Without them many sets are alike and merge into
-one, which leaves a small sparse matrix.
+one, which leaves a small sparse matrix. With all users listed, a solve on Higgs-100K takes a
+quarter longer.
 """
 
 from dataclasses import dataclass
@@ -16,8 +17,8 @@ from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.knapsack import best_shares, most_gain
 
-# A user is left out if all its sets together weigh less than this share of the next seed's gain.
-# With costs, both count for their cost.
+# A user is left out if all its sets together weigh less than this share of what one more seed would
+# gain. Both are divided by the user's cost.
 _CUTOFF = 0.6
 _FEW_USERS = 200
 _AWARE = Label.AWARE.value
@@ -73,10 +74,8 @@ class _Merged(NamedTuple):
     table: Ints  # open addressing: a merged set's number, or -1
 
 
-def shortlist_of(
-    sample: Sample, n_users: int, seeds: Seeds, budget: Budget, also: Seeds = ()
-) -> Shortlist:
-    """That of the priority-aware sets. It lists `seeds`, a good cover of them, and `also`."""
+def shortlist_of(sample: Sample, n_users: int, seeds: Seeds, budget: Budget) -> Shortlist:
+    """That of the priority-aware sets. `seeds` are a good cover of them, and are listed."""
     from scipy.sparse import csr_array
 
     sets = _Sets(sample.rows, sample.sets.weights)
@@ -86,13 +85,12 @@ def shortlist_of(
         _add_totals(sets, span, is_seed, totals)
     rates = totals.everywhere / budget.costs_of(np.arange(n_users))
     listed = is_seed | (rates > _CUTOFF * max(budget.scores(totals.uncovered, ()).max(), 0))
-    if budget.costs is not None and np.count_nonzero(rates) <= _FEW_USERS:
-        listed |= rates > 0  # Or money that buys nobody would be spent on those left out.
-    listed[list(also)] = True
+    if np.count_nonzero(rates) <= _FEW_USERS:
+        listed |= rates > 0  # Otherwise the bound spends leftover money on unlisted users.
     users = np.flatnonzero(listed)
     columns = np.where(listed, listed.cumsum() - 1, -1).astype(np.int32)
 
-    n_sets, size = sample.n_sets, 0
+    n_sets, size = int(np.count_nonzero(sample.sets.sizes)), 0
     merged = _Merged(
         starts=np.zeros(n_sets + 1, np.int64),
         columns=np.empty(len(sets.rows.columns) + 1, np.int32),

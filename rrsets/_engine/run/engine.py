@@ -5,6 +5,7 @@ Results are kept for each world, so they don't depend on how the worlds were cut
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Self
 
@@ -39,7 +40,7 @@ from rrsets._progress import progress
 _MOST_WORLDS_IN_BLOCK = 2**15
 # Each worker gets many blocks, so that none waits long for the last.
 _BLOCKS_PER_WORKER, _SAMPLES_PER_WORKER = 16, 2
-# A sample ends with the block that spends its allowance, so its blocks are the same on any workers.
+# A sample ends with the block that uses up its allowance, so blocks must not depend on the workers.
 _BLOCKS_IN_SAMPLE, _LEAST_WORK_IN_BLOCK, _MOST_WORK_IN_BLOCK = 32, 2**16, 2**24
 _SPARE_ALLOWANCE = 4
 # Sums of floats depend on their order, so a history's blocks have one size on any workers.
@@ -88,13 +89,13 @@ class Engine:
         return self.limits_under(None)
 
     def map(
-        self, label: str, tasks: Sequence[Task[Result]], at_once: int | None = None
+        self, title: str, tasks: Sequence[Task[Result]], at_once: int | None = None
     ) -> Iterator[Result]:
         """Start the tasks. A bar shows while their results are read."""
         results = self._executor.map(tasks, at_once)
 
         def with_progress() -> Iterator[Result]:
-            with progress(label, len(tasks), " blocks") as advance:
+            with progress(title, len(tasks), " blocks") as advance:
                 for result in results:
                     advance(1)
                     yield result
@@ -176,7 +177,7 @@ class Engine:
             allowance = allowance.less(part.memory, part.work)
             if allowance.is_spent or part.worlds.count < block.count:
                 break
-        sample = Sample.joined(parts)
+        sample = replace(Sample.joined(parts), request=request)
         parts.clear()
         self._release()
         return sample

@@ -37,7 +37,7 @@ _NAMES = {
 }
 
 
-# Asking the system takes longer than a small simulation. Little memory can fill up in this time.
+# An answer is reused for this long, because asking takes longer than a small simulation does.
 _RECENT_SECONDS = 0.1
 
 

@@ -11,7 +11,7 @@ from rrsets._engine.run.memory import MemoryShares
 from rrsets._engine.workspace import Result, Task, Workspace
 from rrsets._model.instance import Instance
 
-# A smaller part of what was wanted is not worth a new attempt.
+# A task starts over only if it can get at least this share of the memory that it asked for.
 _LEAST_GRANT = 1 / 8
 
 

@@ -6,7 +6,7 @@ are built by semi-NCA (Georgiadis, Tarjan and Werneck, "Finding dominators in pr
 
 With a deadline or a positive cascade, a detour can come too late, and a block can stop the positive
 cascade too. The trees are then those of the live edges among the users whom the rumour takes, and
-their gains are only a guide.
+their gains are only approximate.
 """
 
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ from rrsets._model.instance import Instance
 # A world's users are numbered from 1 in depth-first order, below a root that leads to each source.
 _ROOT, _UNSEEN, _BLOCKED = 0, 0, 2**32 - 1
 _FIRST_ROOM = 2**14
-# A gain that falls to this share of what it was is what rounding left of nothing.
+# A gain that has fallen to this share of its first value is a rounding error, and counts as 0.
 _ROUNDING = 1e-9
 
 # A node of a world's tree. `last_link` starts the list of its other in-edges, and 0 ends a list.
@@ -90,7 +90,7 @@ class Forest:
     def block(self, user: int) -> None:
         """Take out what `user` saves. The gains are then lower bounds, until new trees are built.
 
-        They miss that a block which closes one of two ways makes the other one a dominator.
+        That is because closing one of two ways to a user makes the other way a dominator.
         """
         if self._places is None:
             users = self._trees.users

@@ -6,6 +6,8 @@ cascade it changes, and a trail of those changes takes it out again. This needs 
 strength, under which no user is ever taken later than it was.
 """
 
+from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ from rrsets._engine.simd import WORD
 from rrsets._engine.simulate.words import Log, spread_words
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
-from rrsets._model.arrays import Floats, Ints
+from rrsets._model.arrays import Floats, Ints, Seeds
 
 _NOBODY = 255
 
@@ -32,6 +34,27 @@ class Moves(NamedTuple):
     kept: Ints
     users: Ints  # a single row serves all worlds
     reported: Ints  # the numbers of moves after which the misinformed are wanted
+
+
+def moves_through(seed_sets: Sequence[Seeds]) -> Moves:
+    """Moves that pass through each of `seed_sets`, and report when it is in place.
+
+    >>> moves_through([(7,), (7, 8), (9, 7), ()])
+    Moves(kept=array([0, 1, 1]), users=array([[7, 8, 9]]), reported=array([1, 2, 3, 0]))
+    """
+    kept: list[int] = []
+    users: list[int] = []
+    ends = []
+    in_place: dict[int, int] = {}  # each seed, and the moves made once it was added
+    for seeds in seed_sets:
+        in_place = {seed: in_place[seed] for seed in takewhile(set(seeds).__contains__, in_place)}
+        for seed in seeds:
+            if seed not in in_place:
+                kept.append(len(in_place))
+                users.append(seed)
+                in_place[seed] = len(users)
+        ends.append(max(in_place.values(), default=0))
+    return Moves(*(np.array(column, dtype=np.int64) for column in (kept, [users], ends)))
 
 
 class _Network(NamedTuple):

@@ -77,9 +77,9 @@ class Limits:
         width = saved.most - saved.least
         return self._range(-width if saved.least < 0 else 0.0, width)
 
-    def excess_range(self, wanted: float) -> Extremes | None:
-        """The range of a saving less the goal `wanted`."""
-        return self._range(-self.most_misinformed - wanted, self.most_misinformed)
+    def difference_range(self, amount: float) -> Extremes | None:
+        """The range of what one plan leaves misinformed beyond another, less `amount`."""
+        return self._range(-self.most_misinformed - amount, self.most_misinformed)
 
     def _range(self, least: float, most: float) -> Extremes | None:
         return None if self.certain else Extremes(least, most, self.chances)

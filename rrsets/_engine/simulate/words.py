@@ -35,7 +35,7 @@ _OFFERED = 2  # the worlds in which the cascade at hand reaches it now
 _LATEST = 3  # its latest arrival, counted from the first of this step
 
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
-# An unsigned index spares the test for a negative one, which is a good part of a short loop.
+# Numba tests a signed index for being negative, which slows a short loop. So these are unsigned.
 _at = np.uint64
 
 # Successes are applied once this many wait, while they are still in the nearest cache.

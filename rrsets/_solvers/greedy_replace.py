@@ -70,24 +70,21 @@ class _Chooser:
         self._engine, self._worlds, self._budget, self._batch = engine, worlds, budget, batch
         self._instance = engine.instance
 
-    def _greedy(self, seeds: Seeds) -> Seeds:
-        seeds = self._extended(seeds, self._instance.candidates, self._batch)
-        return self._with_first_line(seeds)
-
     def greedy_replace(self) -> Seeds:
-        line = first_line(self._instance, ())
+        kept = self._budget.kept
+        line = first_line(self._instance, kept)
         is_near = np.zeros_like(self._instance.candidates)
         is_near[line] = True
         # If all of them fit, the trees only put them in order.
-        batch = len(line) if self._budget.allows(tuple(line.tolist())) else self._batch
-        near = self._with_first_line(self._extended((), is_near, batch))
+        batch = len(line) if self._budget.allows((*kept, *line.tolist())) else self._batch
+        near = self._with_first_line(self._extended(kept, is_near, batch))
         if batch > 1:
-            # Until the ring is nearly closed, a dense core reaches all of it and the gains look
-            # alike. So a batch can't see that the gaps should be at the least likely neighbours.
+            # On a dense network all gains look alike until nearly every neighbour is blocked, so a
+            # batch picks badly. Blocking the likeliest neighbours may then do better.
             near = _best_of(self._engine, self._worlds, [near, self._budget.prefix(line)])
-        seeds = self._greedy(near)
-        for stop in range(len(near), 0, -self._batch):
-            others = seeds[: max(stop - self._batch, 0)] + seeds[stop:]
+        seeds = self._with_first_line(self._extended(near, self._instance.candidates, self._batch))
+        for stop in range(len(near), len(kept), -self._batch):
+            others = seeds[: max(stop - self._batch, len(kept))] + seeds[stop:]
             replaced = self._extended(others, self._instance.candidates, self._batch)
             # The paper stops when a seed is its own best replacement. Simulating says the same,
             # and stays right for a batch, with costs, and where the trees are only a guide.

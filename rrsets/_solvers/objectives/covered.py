@@ -1,0 +1,61 @@
+"""The objectives that count covered RR sets: f̄, f̲ and the priority-aware bound."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rrsets._engine import Coverage, Label
+from rrsets._model.arrays import Floats, Seeds
+from rrsets._model.budget import Budget
+from rrsets._solvers.objectives.objective import SampleObjective
+from rrsets._solvers.paper import greedy
+
+_FEW_SEEDS = 5
+
+
+class CoverObjective(SampleObjective):
+    """The weight of the sets in which a seed carries `label`."""
+
+    def __init__(
+        self, coverage: Coverage, label: Label = Label.AWARE, sure: Floats | None = None
+    ) -> None:
+        """`sure` is what each user adds beside its sets."""
+        super().__init__(coverage)
+        self._label, self._first_gains = label, np.zeros(coverage.n_users) if sure is None else sure
+        coverage.credit(self._first_gains, np.arange(coverage.sample.n_sets), label)
+        self._seeds: Seeds
+        self._start_over()
+
+    def gains(self, seeds: Seeds) -> Floats:
+        """This is quickest when `seeds` extend those of the last call, as greedy's do."""
+        if seeds[: len(self._seeds)] != self._seeds:
+            self._start_over()
+        for seed in seeds[len(self._seeds) :]:
+            sets = self.coverage.sets_of(seed, self._label)
+            self.coverage.credit(self._gains, sets[~self._covered[sets]], self._label, sign=-1.0)
+            self._covered[sets], self._gains[seed] = True, 0.0
+        self._seeds = seeds
+        return self._gains
+
+    def covered(self, seeds: Seeds) -> Floats:
+        """By set, its weight if `seeds` cover it."""
+        return self.coverage.sample.sets.weights * self.coverage.covered(seeds, self._label)
+
+    def best_cover(self, budget: Budget, restarts: int = 3) -> Seeds:
+        """The best of several greedy runs.
+
+        In a plan of a few seeds, a bad first pick can leave no room for two better ones, and lose a
+        quarter of the saving. So greedy also starts from the largest users whom it passed over.
+        """
+        runs = [greedy(self, way) for way in budget.ways()]
+        if len(runs[0]) <= len(budget.kept) + _FEW_SEEDS and budget.has_room(budget.kept):
+            gains = replace(budget, is_thrifty=False).scores(self.gains(budget.kept), budget.kept)
+            helpful = np.setdiff1d(np.flatnonzero(gains > self.coverage.rounding), runs[0])
+            largest = helpful[np.argsort(-gains[helpful], kind="stable")[:restarts]].tolist()
+            runs += [greedy(self, replace(budget, kept=(*budget.kept, user))) for user in largest]
+        return max(runs, key=lambda seeds: self.covered(seeds).sum())
+
+    def _start_over(self) -> None:
+        self._gains = self._first_gains.copy()
+        self._covered = np.zeros(self.coverage.sample.n_sets, dtype=bool)
+        self._seeds = ()

@@ -1,0 +1,1 @@
+"""What a plan achieves, with its interval: from simulated worlds, from RR sets, or from both."""

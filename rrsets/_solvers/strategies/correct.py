@@ -1,0 +1,54 @@
+"""The paper's case: a correction of full strength, which follows every edge that the rumour can.
+
+One sample holds the sets for f̲, f̄ and the priority-aware bound, and the ties that give f itself.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from rrsets._engine import Label, settled_of
+from rrsets._model.arrays import Seeds
+from rrsets._model.budget import Budget
+from rrsets._solvers.objectives.covered import CoverObjective
+from rrsets._solvers.objectives.true import StoredObjective
+from rrsets._solvers.paper import Objective
+from rrsets._solvers.sizing import Sampler
+from rrsets._solvers.strategies.strategy import Sets, Strategy
+
+
+class Correct(Strategy):
+    solution_names = ("greedy", "upper", "lower")
+
+    def _sample(self, sampler: Sampler) -> Sets:
+        return self._sample_at_once(sampler, Label.LOWER | Label.UPPER | Label.AWARE | Label.TIED)
+
+    @cached_property
+    def f(self) -> StoredObjective:
+        return StoredObjective(self.sets.cover, self.instance)
+
+    @cached_property
+    def f_upper(self) -> CoverObjective:
+        return self._bound(Label.UPPER, positive_wins=True)
+
+    @cached_property
+    def f_lower(self) -> CoverObjective:
+        return self._bound(Label.LOWER, positive_wins=False)
+
+    def objective(self, name: str) -> Objective:
+        return self.f_upper if name == "upper" else self.f_lower if name == "lower" else self.f
+
+    def proposals(self, budget: Budget) -> list[Seeds]:
+        return [*self.solutions(budget).values(), self.covering(budget)]
+
+    def is_reliable(self, seeds: Seeds, proposals: list[Seeds]) -> bool:
+        """On a dense network, many roots have too many ties for their sets to keep."""
+        (saving,) = self.f.savings([seeds])
+        return saving.doubt <= self.sampler.accuracy * abs(saving.total)
+
+    def _bound(self, label: Label, positive_wins: bool) -> CoverObjective:
+        """Under the bound's rule for ties, a source who gets no set may be saved after all."""
+        coverage, settled = self.sets.cover.coverage, settled_of(self.instance)
+        sure = np.zeros(coverage.n_users)
+        sure[settled.users] = settled.gains(positive_wins) / coverage.sample.unit
+        return CoverObjective(coverage, label, sure * self.instance.candidates)
