@@ -12,7 +12,7 @@ import distributed
 
 import rrsets
 from experiments.benchmarks.generated import heavy_tailed_edges
-from experiments.benchmarks.settings import machine, parser_for
+from experiments.benchmarks.settings import parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
 from rrsets._engine.diffusion.layout import layout_for
 from rrsets._engine.run.executors import ClusterExecutor
@@ -65,7 +65,7 @@ def main():
         [f"The solve on {WORKERS} threads", f"{local_seconds:.1f} s"],
         [f"The same plan on {WORKERS} Dask workers", f"{remote_seconds:.1f} s"],
     ]
-    block = f"{markdown_table(['Measure', 'Value'], rows)}\n\nOne run on {machine()}."
+    block = markdown_table(["Measure", "Value"], rows)
     print(block)
     if arguments.update:
         fill(ROOT / "docs/cluster.md", {"measured": block})

@@ -20,7 +20,7 @@ import rrsets
 from experiments.benchmarks import held_out
 from experiments.benchmarks.commands import run
 from experiments.benchmarks.generated import heavy_tailed_edges
-from experiments.benchmarks.settings import machine, parser_for
+from experiments.benchmarks.settings import parser_for
 from experiments.generated_logs import about_an_hour, one_step, simulated_log, social_network
 from experiments.refreshing import ROOT, fill, markdown_table
 from rrsets._fit.backtest import best_constant
@@ -163,7 +163,7 @@ def cost(folder):
         )
         before = seconds
     header = ["Command", "Events", "Processor seconds", "Times the row above", "Peak GiB"]
-    return f"{markdown_table(header, table)}\n\nMedians of {RUNS} runs on {machine()}."
+    return f"{markdown_table(header, table)}\n\nMedians of {RUNS} runs."
 
 
 def reshares(n_users, n_events):

@@ -19,6 +19,7 @@ from scipy import stats
 import rrsets
 from experiments.benchmarks.generated import heavy_tailed_edges
 from experiments.benchmarks.settings import (
+    best_times,
     certificate,
     floored,
     largest,
@@ -27,7 +28,7 @@ from experiments.benchmarks.settings import (
     out_degrees,
     parser_for,
 )
-from experiments.benchmarks.speed import PEER_WORLDS, best_times, peer_arrays, seed_numbers
+from experiments.benchmarks.speed import PEER_WORLDS, peer_arrays, seed_numbers
 from experiments.refreshing import ROOT, fill, markdown_table
 
 BUDGET = 20

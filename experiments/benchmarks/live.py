@@ -14,7 +14,7 @@ import pyarrow as pa
 
 import rrsets
 from experiments.benchmarks import held_out
-from experiments.benchmarks.settings import machine, parser_for
+from experiments.benchmarks.settings import parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
 
 AGES = {"30 minutes": 1800, "6 hours": 21_600}
@@ -50,7 +50,7 @@ def main():
         fitted = rrsets.fit(pa.Table.from_pylist(train), network)
         columns["Forum at five rows"] = scores(fitted, train, test, after_first_rows)
     rows = [[name, *(cells.get(name, "") for cells in columns.values())] for name in FIGURES]
-    block = f"{markdown_table(['', *columns], rows)}\n\nOn {machine()}."
+    block = markdown_table(["", *columns], rows)
     print(block)
     if arguments.update:
         fill(ROOT / "docs/fitting.md", {"live": block})

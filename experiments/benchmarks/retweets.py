@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import rrsets
-from experiments.benchmarks.settings import certificate, largest, machine, parser_for
+from experiments.benchmarks.settings import certificate, largest, parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
 
 BUDGET = 20
@@ -35,9 +35,7 @@ def main():
         )
         print(*rows[-1], sep=" | ", file=sys.stderr)
     header = ["Case", "Misinformed", "Saved", "Certificate", "Processor seconds"]
-    block = (
-        f"{markdown_table(header, rows)}\n\nRounds: {arguments.rounds}. The machine: {machine()}."
-    )
+    block = markdown_table(header, rows)
     print(block)
     if arguments.update:
         fill(ROOT / "docs/performance.md", {"retweets": block})

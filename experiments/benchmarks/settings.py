@@ -5,6 +5,7 @@ import math
 import platform
 import re
 import tempfile
+import time
 from pathlib import Path
 
 import joblib
@@ -66,6 +67,17 @@ def largest(network, count):
     """The users with the most out-edges. Ties go to the smaller id."""
     degrees = out_degrees(network)
     return sorted(degrees, key=lambda user: (-degrees[user], int(user)))[:count]
+
+
+def best_times(calls, rounds):
+    """Seconds for one unit of each call's work. `calls` maps a name to (function, units)."""
+    best = dict.fromkeys(calls, np.inf)
+    for _ in range(rounds):
+        for name, (call, units) in calls.items():
+            start = time.perf_counter()
+            call()
+            best[name] = min(best[name], (time.perf_counter() - start) / units)
+    return best
 
 
 def machine():

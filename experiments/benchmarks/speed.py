@@ -12,7 +12,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from importlib.metadata import version
 from itertools import chain
@@ -23,7 +22,7 @@ import pynetim
 from cynetdiff.models import IndependentCascadeModel
 
 import rrsets
-from experiments.benchmarks.settings import load_setting, machine, parser_for
+from experiments.benchmarks.settings import best_times, load_setting, machine, parser_for
 from experiments.refreshing import ROOT, fill, markdown_table
 
 # Worlds in one timed call: rrsets gets ten times as many, so that the calls are about as long.
@@ -62,17 +61,6 @@ def main():
     print(*blocks.values(), sep="\n\n")
     if arguments.update:
         fill(ROOT / "docs/performance.md", blocks)
-
-
-def best_times(calls, rounds):
-    """Seconds for one unit of each call's work. `calls` maps a name to (function, units)."""
-    best = dict.fromkeys(calls, np.inf)
-    for _ in range(rounds):
-        for name, (call, units) in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], (time.perf_counter() - start) / units)
-    return best
 
 
 def peer_arrays(network):

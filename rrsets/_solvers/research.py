@@ -60,9 +60,6 @@ class RRSets:
     Each set belongs to one misinformed user in one world, who is its *root*. It holds the
     candidates who could save that root. Sets without a member are left out.
 
-    Attributes:
-        weights: For each set, what covering it is worth, in users or in value.
-
     >>> import rrsets
     >>> network = rrsets.Network.from_edges(["ann", "bo"], ["bo", "cy"], probability=1)
     >>> sets = rrsets.sample(rrsets.Problem(network, {"hoax": ["ann"]}), 1000)
@@ -73,13 +70,17 @@ class RRSets:
     def __init__(self, problem: Problem, drawn: Sample) -> None:
         self._problem, self._sample = problem, drawn
         self._numbers = np.flatnonzero(drawn.sets.sizes)
-        self.weights: Floats = np.full(len(self._numbers), drawn.unit)
 
     def __len__(self) -> int:
         return len(self._numbers)
 
     def __repr__(self) -> str:
         return f"RRSets(sets={len(self)}, draws={self._sample.worlds.count})"
+
+    @property
+    def weights(self) -> Floats:
+        """For each set, what covering it is worth, in users or in value."""
+        return np.full(len(self), self._sample.unit)
 
     @property
     def table(self) -> Table:
@@ -182,10 +183,8 @@ def sample(
     >>> {name: column.item() for name, column in table.items()}
     {'set': 0, 'root': 'bo', 'user': 'bo', 'distance': 0, 'arrival': 1}
     """
-    instance, count = (
-        instance_of(problem),
-        whole_number("count", count, least=1, most=STREAM_LENGTH),
-    )
+    instance = instance_of(problem)
+    count = whole_number("count", count, least=1, most=STREAM_LENGTH)
     worlds = Streams(whole_number("seed", seed)).of(Purpose.CHOOSE, count)
     if not isinstance(kind, str) or kind not in _POSITIVE_WINS:
         raise RRSetsError(f"There is no kind {kind!r}. {suggestion(kind, _POSITIVE_WINS)}")

@@ -42,7 +42,7 @@ class CellScorer(SimulationScorer):
         users = np.array(draws, dtype=np.int64)[self._draw_of_world]
         lengths = np.array([len(budget.prefix(draws[0])) for budget in budgets])
         moves = Moves(np.arange(users.shape[1]), users, lengths)
-        return self.engine.misinformed_after(self.worlds, moves, None)
+        return self.engine.misinformed_after(self.worlds, moves, None).amounts
 
     def costs_at_random(self, budgets: Sequence[Budget]) -> list[float]:
         """For each budget, the mean cost of those draws."""

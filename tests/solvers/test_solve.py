@@ -211,7 +211,7 @@ class TestTheRatioWanted:
         assert plan.certificate.ratio == pytest.approx(0.5, abs=0.05)
         assert "the gap is in the bound itself" in plan.notes[-1]
 
-    def test_a_high_ratio_tightens_the_bound_before_giving_up(self):
+    def test_the_bound_counts_the_overlaps_of_fractional_seeds(self):
         # Any two of four users share an audience, so half of each would seem to save everyone.
         edges = [("m", "hub")] + [("hub", f"fan {fan}") for fan in range(6)]
         for fan, pair in enumerate(combinations("abcd", 2)):
@@ -224,7 +224,6 @@ class TestTheRatioWanted:
             candidates=list("abcde"),
             values={"crowd": 150.5},
         )
-        assert rrsets.solve(problem, 3, accuracy=0.02).certificate.ratio < 0.995
         assert rrsets.solve(problem, 3, accuracy=0.02, ratio=0.997).certificate.ratio >= 0.997
 
     def test_the_memory_limit_ends_it(self):

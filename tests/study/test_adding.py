@@ -88,7 +88,7 @@ def test_only_what_is_new_is_chosen(experiment, out, monkeypatch):
 
     run_experiment(experiment("budgets: [2]"), out)
     with monkeypatch.context() as patch:
-        patch.setattr(comparison, "Objectives", lambda *_: pytest.fail("auto ran again"))
+        patch.setattr(comparison.Strategy, "sets", property(lambda _: pytest.fail("auto again")))
         run_experiment(experiment("budgets: [2]"), out, methods={"mine": mine})
     run_experiment(experiment("budgets: [1, 2]\nrepeats: 2"), out, methods={"mine": mine})
     assert calls == [(2, 0), (1, 0), (1, 1), (2, 1)]

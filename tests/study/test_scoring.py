@@ -17,7 +17,8 @@ def assert_same_as_engine(problem, campaigns, n_worlds):
     with Engine(problem._instance, workers=2) as engine:
         for ties in {campaign.positive_wins for campaign in campaigns}:
             own = [campaign for campaign in campaigns if campaign.positive_wins is ties]
-            scores = engine.misinformed_after(worlds, moves_through([c.seeds for c in own]), ties)
+            moves = moves_through([c.seeds for c in own])
+            scores = engine.misinformed_after(worlds, moves, ties).amounts
             np.testing.assert_array_equal(scores, engine.misinformed(worlds, own).amounts)
 
 

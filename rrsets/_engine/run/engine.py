@@ -138,14 +138,17 @@ class Engine:
         tasks = [partial(count_each, worlds=own, seed_sets=runs[own]) for own in runs]
         return np.concatenate(list(self.map("Scoring", tasks)), axis=1)
 
-    def misinformed_after(self, worlds: Worlds, moves: Moves, positive_wins: bool | None) -> Floats:
+    def misinformed_after(
+        self, worlds: Worlds, moves: Moves, positive_wins: bool | None
+    ) -> Misinformed:
         """By incremental simulation: a row for each of `moves.reported`."""
         job, tasks = partial(misinformed_after_moves, positive_wins=positive_wins), []
         for block in worlds.blocks(_WORLDS_IN_MOVES_BLOCK):
             first = block.first - worlds.first if len(moves.users) > 1 else 0
             own = moves._replace(users=moves.users[first : first + block.count])
             tasks.append(partial(job, worlds=block, moves=own))
-        return np.concatenate(list(self.map("Scoring", tasks)), axis=1)
+        parts, works = zip(*self.map("Scoring", tasks), strict=True)
+        return Misinformed(np.concatenate(parts, axis=1), sum(works))
 
     def sample(
         self,

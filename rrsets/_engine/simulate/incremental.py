@@ -20,6 +20,7 @@ from rrsets._engine.diffusion.starts import Chances, acceptance_of, does_start, 
 from rrsets._engine.diffusion.ties import NEVER, takes
 from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.simd import WORD
+from rrsets._engine.simulate.counts import Misinformed
 from rrsets._engine.simulate.words import Log, spread_words
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
@@ -75,27 +76,27 @@ class _State(NamedTuple):
 
 def misinformed_after_moves(
     workspace: Workspace, worlds: Worlds, moves: Moves, positive_wins: bool | None
-) -> Floats:
-    """A row for each of `moves.reported`, and a column for each world."""
+) -> Misinformed:
+    """A row for each of `moves.reported`. The work counts the users whom a world or move took."""
     graph, keys, n_moves = workspace.instance.graph, worlds.keys(), len(moves.kept)
     rules = rules_of(workspace.instance, Campaign((), positive_wins))
     layout = layout_of(workspace.instance)
     network = _Network(layout.outward(), layout.inward(), rules, workspace.kept(acceptance_of))
     users = np.broadcast_to(moves.users, (worlds.count, n_moves)).copy()
     state = _empty_state(graph.n_users, 4 * graph.n_users, n_moves)
-    results = np.empty((worlds.count, n_moves + 1))
+    results, work = np.empty((worlds.count, n_moves + 1)), 0
     for words in spread_words(workspace, rules, worlds):
         start = 0
         for word, end in enumerate(words.ends, words.first):
             own = slice(WORD * word, WORD * (word + 1))
             log = Log(*(column[start:end] for column in words.log))
-            own_moves = moves._replace(users=users[own])
-            while not _play_word(network, log, keys[own], own_moves, state, results[own]):
+            own_moves, rows = moves._replace(users=users[own]), results[own]
+            while (taken := _play_word(network, log, keys[own], own_moves, state, rows)) < 0:
                 state = _empty_state(graph.n_users, 2 * len(state.trail), n_moves)
             workspace.check_cancelled()
-            start = end
+            start, work = end, work + taken
     # Values that are added and taken off again leave rounding errors.
-    return np.maximum(results.T[moves.reported], 0.0)
+    return Misinformed(np.maximum(results.T[moves.reported], 0.0), work)
 
 
 def _empty_state(n_users: int, room: int, n_moves: int) -> _State:
@@ -112,27 +113,28 @@ def _empty_state(n_users: int, room: int, n_moves: int) -> _State:
 @kernel
 def _play_word(
     network: _Network, log: Log, keys: Ints, moves: Moves, state: _State, results: Floats
-) -> bool:
-    """Make the moves in each world of a word's log. Returns False if the trail is too short."""
+) -> int:
+    """Make the moves in each world of a word's log. Returns the work, or -1 on a full trail."""
+    work = 0
     for world in range(len(keys)):
         size, state.misinformed[0] = 0, 0.0
         for arrival in range(len(log.users)):
             if (log.worlds[arrival] >> np.uint64(world)) & np.uint64(1):
                 user, step = log.users[arrival], log.steps[arrival]
                 size = _take(network.rules, state, size, user, step, log.cascades[arrival])
-        state.trail_ends[0] = size
+        state.trail_ends[0], work = size, work + size
         state.totals[0] = results[world, 0] = state.misinformed[0]
         for move, kept in enumerate(moves.kept):
             size = _undo(state, size, state.trail_ends[kept])
             state.misinformed[0] = state.totals[kept]
             # A seed changes each user twice at most: to an earlier step, and to a tie's winner.
             if size + 2 * len(state.steps) > len(state.trail):
-                return False
+                return -1
             size = _add_seed(network, keys[world], state, size, moves.users[world, move])
-            state.trail_ends[kept + 1] = size
+            state.trail_ends[kept + 1], work = size, work + 1 + size - state.trail_ends[kept]
             state.totals[kept + 1] = results[world, move + 1] = state.misinformed[0]
         _undo(state, size, 0)
-    return True
+    return work
 
 
 @helper

@@ -5,14 +5,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from rrsets._engine import Campaign, Engine, Extremes, Purpose, Streams, Worlds, moves_through
+from rrsets._engine import (
+    Campaign,
+    Engine,
+    Extremes,
+    Moves,
+    Purpose,
+    Streams,
+    Worlds,
+    moves_through,
+)
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.results import Estimate
 from rrsets._solvers.scoring.intervals import estimate, is_constant
 from rrsets._solvers.scoring.scorer import Figure, Scorer
 
-# What incremental simulation costs, in whole simulations: to start, and for each seed added.
-_RUNS_BEFORE_MOVES, _MOVES_PER_RUN = 6, 4
+# Incremental simulation takes one world at a time, so its work is about this many times as slow.
+_SLOWNESS_OF_MOVES = 8
 _PILOT_WORLDS, _FEWEST_AFFORDED = 64, 256
 
 
@@ -45,16 +54,24 @@ class SimulationScorer(Scorer):
             moves = moves_through([campaign.seeds for campaign in own])
             # Sums of values depend on the seeds' order in their last digit, and figures must not.
             own = [campaign.unordered() for campaign in own]
-            cost = _RUNS_BEFORE_MOVES + len(moves.kept) / _MOVES_PER_RUN
-            if engine.instance.has_detours or cost >= len(own):
-                whole += own
-            else:
-                rows = engine.misinformed_after(self.worlds, moves, ties)
+            if self._is_quicker(moves, own):
+                rows = engine.misinformed_after(self.worlds, moves, ties).amounts
                 self._rows.update(zip(own, rows, strict=True))
+            else:
+                whole += own
         if whole:
             rows, work = engine.misinformed(self.worlds, whole)
             self._rows.update(zip(whole, rows, strict=True))
             self.work += work
+
+    def _is_quicker(self, moves: Moves, campaigns: list[Campaign]) -> bool:
+        """Judged on a few worlds, since a move costs what its seed reaches, and hubs reach far."""
+        if self.engine.instance.has_detours or len(campaigns) <= _SLOWNESS_OF_MOVES:
+            return False
+        pilot = self.worlds.part(0, min(self.worlds.count, _PILOT_WORLDS))
+        moving = self.engine.misinformed_after(pilot, moves, campaigns[0].positive_wins).work
+        whole = self.engine.misinformed(pilot, campaigns[-1:]).work
+        return _SLOWNESS_OF_MOVES * moving < len(campaigns) * whole
 
     def mean(self, figure: Figure, extremes: Extremes | None) -> Estimate:
         if figure.second is None:
