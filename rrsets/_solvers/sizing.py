@@ -152,6 +152,8 @@ class Sampler:
             worlds = self.streams.of(purpose).part(drawn, max(size, drawn + 1))
             sample = self.draw(worlds, request, left, like.sample if like else None, sample)
             left = self.allowance.less(sample.memory, sample.work)
+            if sample.worlds.count < size and not left.is_spent and not sample.is_rootless:
+                continue  # A block ran out of its share, and counting is dear.
             like = Grown(sample, count_in(sample))
             if self.is_census or sample.is_rootless or like.count >= _NEAR_ENOUGH * self.wanted:
                 return like

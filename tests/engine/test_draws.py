@@ -158,10 +158,13 @@ def test_an_outbreak_is_drawn_however_rare_it_is(edges, action):
     assert_unbiased(instance, (Campaign(), Campaign((2,))))
 
 
-def test_masses_stay_near_the_least_valid_ones_where_an_outbreak_dies_out_slowly():
+@pytest.mark.parametrize("first_step", [1, 0.05])
+def test_masses_stay_near_the_least_valid_ones_where_an_outbreak_dies_out_slowly(first_step):
     # Under the weighted cascade, each step here passes on 99% of the mass of the one before.
     random, n_users = np.random.default_rng(0), 3000
-    network = Network.from_edges(*random.integers(n_users, size=(2, 10 * n_users)))
+    matrix = Network.from_edges(*random.integers(n_users, size=(2, 10 * n_users))).to_scipy()
+    matrix.data[: matrix.indptr[2]] *= first_step
+    network = Network.from_scipy(matrix)
     problem = Problem(
         network, {"m": network.users[:2]}, positive={"p": network.users[2:30]}, candidates="all"
     )

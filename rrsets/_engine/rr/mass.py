@@ -107,8 +107,8 @@ def _guess(network: _Network) -> _Guess:
         masses += np.minimum(arrived, 1 - masses, out=arrived)
         total = arrived.sum()
         ratio = total / (earlier.sum() or 1)
-        if total <= _GUESS_ERROR * (1 - ratio) * masses.sum():
-            break  # Little is left to come.
+        if total <= _GUESS_ERROR * _MARGIN * masses.sum():
+            break  # Little is left to come, even if later steps shrink far more slowly than this.
         if np.abs(arrived - ratio * earlier).sum() < _GUESS_ERROR * (1 - ratio) * total:
             masses += (1 + _GUESS_ERROR) * ratio / (1 - ratio) * arrived
             return _Guess(masses, min(_MARGIN, _GUESS_ERROR * (1 - ratio)))
