@@ -41,7 +41,7 @@ def keep(folder, home, *, columns_left_out, figures):
             image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(
                 home / f"{name}.png", optimize=True
             )
-    for table in folder.glob("*.csv"):
+    for table in {*folder.glob("*.csv")} - {folder / "summary.csv"}:
         rows = read_rows(table)
         with (home / table.name).open("w", newline="", encoding="utf-8") as file:
             columns = [column for column in rows[0] if column not in columns_left_out]
