@@ -23,7 +23,7 @@ _CANDIDATES = {"unseeded": "who start no cascade", "all": "everyone", "list": "a
 
 
 def problem_facts(problem: Problem) -> list[tuple[str, str]]:
-    """The action, the model, the chances, the past and the costs appear only where set."""
+    """A line that would be empty is left out."""
     instance = problem._instance
     candidates = counted(int(instance.candidates.sum()), "user")
     deadline = (
@@ -40,6 +40,7 @@ def problem_facts(problem: Problem) -> list[tuple[str, str]]:
         ("Action", _action(instance)),
         ("Priority", _priority(problem) + "; a block beats them all" * instance.blocks),
         ("Candidates", f"{candidates} ({_CANDIDATES[problem._candidate_rule]})"),
+        ("Kept", _listed([*map(str, problem.keep)])),
         ("Costs", _costs(instance)),
         ("Timing", f"{start} at step {problem.delay:,}; {deadline}"),
         ("Values", "" if values is None else f"users count for {values.sum():,.10g} in all"),

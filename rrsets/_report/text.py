@@ -71,6 +71,7 @@ def _seeds(problem: Problem, outcome: Outcome, width: int | None) -> list[str]:
         return [seeds, *wrapped(", ".join(map(str, outcome.seeds)), width, INDENT, INDENT)]
     digits = len(str(len(outcome.seeds)))
     labels = [f"{place:>{digits}}. {user}" for place, user in enumerate(outcome.seeds, 1)]
+    labels[: len(problem.keep)] = [f"{label} (kept)" for label in labels[: len(problem.keep)]]
     title = f"{seeds} in order of choice ({outcome.method}), and what each adds to those above it"
     rows = _estimates(zip(labels, outcome.gains, strict=True))
     if (costs := problem._instance.costs) is not None:

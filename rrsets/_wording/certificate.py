@@ -12,8 +12,9 @@ def ceiling(outcome: Outcome) -> str:
     if certificate is None or certificate.budget == 0:
         return ""
     if certificate.max_saved == 0:
-        if terms.has_costs(outcome):
-            return f"No plan {_within_budget(outcome, certificate)} can save anyone."
+        if terms.has_costs(outcome) or terms.n_kept(outcome):
+            plan = _within_budget(outcome, certificate) + terms.including_kept(outcome)
+            return f"No plan {plan} can save anyone."
         return f"No {'block' if terms.blocks(outcome) else 'candidate'} can save anyone."
     if not certificate.max_gap or not outcome.seeds:
         return _limit(outcome, certificate)
@@ -65,11 +66,12 @@ def _no_rivals(outcome: Outcome, certificate: Certificate, verb: str, rest: str)
     budget, confidence = certificate.budget, certificate.confidence
     noun = "block" if terms.blocks(outcome) else "account"
     if terms.has_costs(outcome):
-        rivals = f"plan {_within_budget(outcome, certificate)} {verb}s"
+        rivals, s = f"plan {_within_budget(outcome, certificate)}", "s"
     elif budget < 2:
-        rivals = f"single {noun} {verb}s"
+        rivals, s = f"single {noun}", "s"
     else:
-        rivals = f"{int(budget):,} {noun}s {verb}"
+        rivals, s = f"{int(budget):,} {noun}s", ""
+    rivals += f"{terms.including_kept(outcome, s)} {verb}{s}"
     return f"With {confidence:.0%} confidence, no {rivals} {rest}."
 
 

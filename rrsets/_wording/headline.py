@@ -53,15 +53,16 @@ def _verdict(outcome: Outcome, goal: Goal) -> str:
         subject, s = terms.subject(outcome)
         return f"{subject} {_aim(outcome, goal, s, 'at least ')}{terms.conditions(outcome)}."
     aim, cap = _aim(outcome, goal), outcome.provenance.get("cap")
+    plan = f"plan{terms.including_kept(outcome)}"
     if goal.min_cost is None:
         ever = "at any cost" if terms.has_costs(outcome) else "with any number of accounts"
-        return f"No plan can {aim}, {ever}."
+        return f"No {plan} can {aim}, {ever}."
     if cap is None:
         return f"No plan was found to {aim}."
     budget = terms.money(cap, down) if terms.has_costs(outcome) else counted(cap, "account")
-    if goal.min_cost > cap:
+    if goal.min_cost > cap and not terms.n_kept(outcome):
         return f"A budget of {budget} is too small to {aim}."
-    return f"No plan was found to {aim} within a budget of {budget}."
+    return f"No {plan} was found to {aim} within a budget of {budget}."
 
 
 def _floor(outcome: Outcome, goal: Goal) -> str:
@@ -74,7 +75,8 @@ def _floor(outcome: Outcome, goal: Goal) -> str:
         least = f"has fewer than {fewest:,} accounts"
     else:
         return ""
-    return f"No plan that does so {least}. {_CONFIDENCE}"
+    plan = f"plan{terms.including_kept(outcome)} and" if terms.n_kept(outcome) else "plan that"
+    return f"No {plan} does so {least}. {_CONFIDENCE}"
 
 
 def _achieved(outcome: Outcome, goal: Goal) -> str:

@@ -2,7 +2,7 @@
 
 from rrsets._model.numerals import counted
 from rrsets._model.results import Estimate, Outcome
-from rrsets._wording import terms
+from rrsets._wording import summary, terms
 
 MADE_UP = "made up"
 """The basis of the demo's probabilities."""
@@ -33,7 +33,7 @@ def sensitivity_figures(outcome: Outcome) -> list[tuple[str, list[tuple[str, Est
     saved = [(SCALE_NAMES[row.scale], row.saved) for row in rows]
     plan = "blocks" if terms.blocks(outcome) else "seeds"
     tables = [
-        (f"Misinformed {outcome.unit} without the plan, at other probabilities", before),
+        (f"{summary.counted_in(outcome)} without the plan, at other probabilities", before),
         (f"Saved by the same {plan}, at other probabilities", saved),
     ]
     return tables if outcome.seeds else tables[:1]

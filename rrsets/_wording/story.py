@@ -5,6 +5,7 @@ from typing import Any
 from rrsets._model.numerals import counted, decimals_for, nearest, trimmed
 from rrsets._model.results import Outcome
 from rrsets._wording.summary import percent
+from rrsets._wording.terms import n_kept
 
 ABOUT_THE_RANGE = (
     "The range of the forecast comes from errors on earlier stories. The 95% intervals cover "
@@ -17,7 +18,7 @@ STARTS = {0: "Now", "1h": "In an hour", "6h": "In six hours", 1: "In one step", 
 def first_and_rest(outcome: Outcome) -> str:
     """Most of a story often hangs on one post, so say what the rest of a plan is worth."""
     gains = [gain.mean for gain in getattr(outcome, "gains", ())]
-    if len(gains) < 2 or min(gains) < 0 or outcome.saved.low <= 0:
+    if len(gains) < 2 or min(gains) < 0 or outcome.saved.low <= 0 or n_kept(outcome):
         return ""
     rest = percent(sum(gains[1:]), sum(gains))
     return f"The accounts after the first add {rest} of that saving."

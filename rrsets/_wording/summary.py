@@ -92,9 +92,14 @@ def share(outcome: Outcome) -> str:
     return percent(outcome.saved.mean, outcome.before.mean, terms.percentage_wanted(outcome))
 
 
+def counted_in(outcome: Outcome) -> str:
+    """The label for what `before` and `after` count."""
+    return "Still to come" if outcome._story else f"Misinformed {outcome.unit}"
+
+
 def figures(outcome: Outcome) -> list[tuple[str, Estimate]]:
     """The main estimates, each with its label."""
-    what = "Still to come" if outcome._story else f"Misinformed {outcome.unit}"
+    what = counted_in(outcome)
     return [
         (f"{what} without the plan", outcome.before),
         (f"{what} with the plan", outcome.after),

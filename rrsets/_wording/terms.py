@@ -28,6 +28,10 @@ def has_costs(outcome: Outcome) -> bool:
     return bool(_setting(outcome, "costs", False))
 
 
+def n_kept(outcome: Outcome) -> int:
+    return int(_setting(outcome, "keep", 0))
+
+
 def is_threshold(outcome: Outcome) -> bool:
     return bool(_setting(outcome, "model", None) == "linear_threshold")
 
@@ -73,6 +77,12 @@ def subject(outcome: Outcome) -> tuple[str, str]:
     if blocks(outcome):
         return f"Blocking {accounts}", "s"
     return accounts.capitalize(), "s" if count == 1 else ""
+
+
+def including_kept(outcome: Outcome, s: str = "s") -> str:
+    """To follow the plans that a claim is about. `s` is the ending of their verb."""
+    count = n_kept(outcome)
+    return f" that include{s} the kept account{'s' * (count > 1)}" if count else ""
 
 
 def conditions(outcome: Outcome) -> str:

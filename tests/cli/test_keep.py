@@ -99,3 +99,16 @@ def test_a_story_under_way_keeps_real_users_only():
     assert "cy" in made.candidates
     with pytest.raises(rrsets.RRSetsError, match="made-up user"):
         rrsets.live(fitted, rows, keep=["(out of reach)"], delay=1)
+    with pytest.raises(rrsets.RRSetsError, match=r"plans\[1\]: .* made-up user"):
+        rrsets.score(rrsets.live(fitted, rows, delay=1).problem, [["cy"], ["(out of reach)"]])
+
+
+def test_the_text_and_the_page_say_that_the_claims_are_about_plans_with_the_kept(command, folder):
+    text = " ".join(
+        command("solve case/scenario.yaml --keep side -k 2 --report p.html").out.split()
+    )
+    page = " ".join((folder / "p.html").read_text("utf-8").split())
+    for shown in text, page:
+        assert "no 2 accounts that include the kept account" in shown
+        assert shown.count("(kept)") == 1
+    assert "Kept side" in text
