@@ -33,6 +33,7 @@ class Instance:
     # Of each existing cascade. A past user is never a seed or a candidate.
     past: tuple[Ints, ...] | None = None
     keep: tuple[int, ...] = ()  # the first seeds of every plan, all of whom are candidates
+    sharers: Ints | None = None  # of a story under way, whose `seeds` may only stand for them
 
     @property
     def n_cascades(self) -> int:

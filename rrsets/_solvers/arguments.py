@@ -26,8 +26,11 @@ def instance_of(problem: Problem) -> Instance:
     return problem._instance
 
 
-def seeds_of(problem: Problem, users: Iterable[Any]) -> Seeds:
-    return problem.network._index.distinct_numbers(users, "seeds")
+def seeds_of(problem: Problem, users: Iterable[Any], role: str = "seeds") -> Seeds:
+    seeds = problem.network._index.distinct_numbers(users, role)
+    if problem._story is not None:
+        problem._story.check_real(problem, seeds, role)
+    return seeds
 
 
 def report_worlds(count: int, random_seed: int) -> Worlds:

@@ -28,7 +28,8 @@ def proximity(instance: Instance, budget: Budget, random_seed: int) -> Seeds:
     """As `high_weight`, among the out-neighbours of the rumours' seeds. They may be too few."""
     graph = instance.graph
     is_source = np.zeros(graph.n_users, dtype=bool)
-    is_source[np.concatenate(instance.seeds[: instance.n_misinformation])] = True
+    sources = np.concatenate(instance.seeds[: instance.n_misinformation])
+    is_source[sources if instance.sharers is None else instance.sharers] = True
     near = np.zeros(graph.n_users, dtype=bool)
     near[graph.targets[is_source[graph.sources()] & (graph.probabilities > 0)]] = True
     return _highest(graph.out_weights(), instance.candidates & near, budget)

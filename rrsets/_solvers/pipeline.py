@@ -87,7 +87,9 @@ def _fresh_sample(
         return sampler.measure(Purpose.CERTIFY, request, like, is_rough=True)
     sets = strategy.sets
     request = replace(request, labels=request.labels | Label.AWARE, lengths=sets.lengths)
-    return sampler.coarser(sets.coarseness).measure(Purpose.CERTIFY, request, sets.grown)
+    has_rivals = strategy.budget.has_room(strategy.budget.kept)
+    sampler = sampler.coarser(sets.coarseness)
+    return sampler.measure(Purpose.CERTIFY, request, sets.grown, is_rough=not has_rivals)
 
 
 def solve_on(
@@ -128,7 +130,9 @@ def _obstacle(solved: Solved, ratio: float | None, *, is_last: bool) -> str | No
             )
         if ratio == 1 and saved.low < saved.high:
             return "no number of samples can prove a ratio of 1 when worlds differ."
-    if is_last or not solved.seeds:
+    if not solved.seeds:
+        return "no plan was found that saves anyone."
+    if is_last:
         return Message(
             "the sampling error is still too large.",
             Remedy("A smaller {accuracy} starts from more worlds."),

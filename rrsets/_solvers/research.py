@@ -1,7 +1,7 @@
 """`sample`, `marginal_gains` and `score`: the solver's own parts, for those who build on them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -148,7 +148,8 @@ class RRSets:
         """The seeds of the paper's Algorithm 1 on these sets, which is greedy max-coverage.
 
         Among equal gains it takes the first of ``network.users``, and it stops when nobody gains.
-        With costs, it is the better of a run by gain for the cost and a run by gain alone.
+        With costs, it is the better of a run by gain for the cost and a run by gain alone. It
+        starts from the problem's `keep`.
 
         >>> import rrsets
         >>> network = rrsets.Network.from_edges(["ann", "bo"], ["bo", "cy"], probability=1)
@@ -223,7 +224,7 @@ def marginal_gains(
 
     Args:
         problem: The network, the cascades and the candidates.
-        seeds: Any users, candidates or not.
+        seeds: Any users, candidates or not. The problem's `keep` is not added to them.
         accuracy: Sample until what the twenty best candidates can save is known to within this
             share of itself. One candidate's own gain is known less well, as its interval shows.
         seed: The random seed. None of its worlds is one that `sample` uses.
@@ -281,7 +282,7 @@ def score(
 
     Args:
         problem: The network and the cascades.
-        plans: Lists of any users, candidates or not.
+        plans: Lists of any users, candidates or not. The problem's `keep` is not added to them.
         worlds: How many worlds to simulate. They are those of `evaluate`, so the means agree.
         seed: The random seed.
         workers: Threads to use.
@@ -297,12 +298,11 @@ def score(
     array([2., 1., 0.])
     """
     instance, fresh = instance_of(problem), report_worlds(worlds, seed)
-    if isinstance(plans, str | bytes) or not isinstance(plans, Iterable):
+    if isinstance(plans, str | bytes | Mapping) or not np.iterable(plans):
         raise RRSetsError(
             f"plans must be a list of plans, such as [['a', 'b'], ['c']], not {plans!r}."
         )
-    index = problem.network._index
-    numbered = [index.distinct_numbers(plan, f"plans[{n}]") for n, plan in enumerate(plans)]
+    numbered = [seeds_of(problem, plan, f"plans[{n}]") for n, plan in enumerate(plans)]
     with Engine(instance, workers=workers) as engine:
         savings = [(own.mean, own.low, own.high) for own in _savings(engine, fresh, numbered)]
     return dict(zip(("saved", "low", "high"), np.reshape(savings, (-1, 3)).T, strict=True))

@@ -105,7 +105,8 @@ def _differences(old: Record, new: Record) -> Iterator[str]:
     for method in was["methods"]:
         before, after = (side["own_methods"].get(method) for side in (was, now))
         if method not in now["methods"]:
-            yield f"the method {method} has been removed"
+            origin = ", which was passed from Python," if before else ""
+            yield f"the method {method}{origin} has been removed"
         elif before != after and (same_python(old, new) or None in (before, after)):
             yield f"the method {method} has changed"
     if [method for method in now["methods"] if method in was["methods"]] != was["methods"]:

@@ -286,3 +286,30 @@ def test_flags_give_what_the_scenario_does(command):
 def test_bad_input_gets_a_clear_error(command, tmp_path, rows, flags, message):
     (tmp_path / "so-far.csv").write_text(rows)
     assert message in command(f"solve live.yaml --so-far so-far.csv {flags}", status=2)
+
+
+@pytest.mark.parametrize(("spelling", "day"), [("{}/01/2024", "08-04"), ("01/{}/2024", "04-08")])
+def test_an_ambiguous_date_takes_the_order_that_the_log_had(spelling, day):
+    times = [f"{spelling.format(d)} {hour}:00" for d in (2, 25) for hour in (10, 11)]
+    log = pa.table({"story": [1, 1, 2, 2], "user": ["ann", "bo"] * 2, "time": times})
+    fitted = rrsets.fit(log, rrsets.Network.from_edges(["ann"], ["bo"]))
+    rows = pa.table({"user": ["ann"], "time": ["04/08/2024 09:00"]})
+    story = rrsets.live(fitted, rows, "04/08/2024 10:00")
+    assert story.problem._story.facts["now"].startswith(f"2024-{day} 10:00")
+
+
+def test_proximity_stays_beside_the_sharers_when_the_plan_is_late(example):
+    story = rrsets.live(example, SHARES.parent / "so-far.csv", delay="2h")
+    graph = example.network.to_networkx()
+    near = {user for sharer in story.sharers for user in graph.successors(sharer)}
+    seeds = rrsets.solve(story.problem, 100, method="proximity", accuracy=0.2).seeds
+    assert set(seeds) == near - set(story.sharers)
+
+
+def test_keys_may_be_iterators(example):
+    def rows(kind):
+        keys = {"positive": {"p": kind(["rusty_heron"])}}
+        problem = rrsets.live(example, SHARES.parent / "so-far.csv", **keys).problem
+        return rrsets.evaluate(problem, ["ebony_quail"], worlds=200, sensitivity=True).sensitivity
+
+    assert rows(iter) == rows(list)

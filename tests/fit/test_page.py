@@ -43,7 +43,7 @@ def test_a_log_with_nothing_to_show_says_so_and_its_ids_stay_text(opened):
     page = opened("bare")
     assert "too few stories" in page.inner_text("header")
     assert "do not show how long a step takes" in page.inner_text("#steps")
-    assert HOSTILE in page.inner_text("#reading")
+    assert HOSTILE[:60] in page.inner_text("#reading")  # A long id is cut short.
     assert page.locator("script, u").count() == 0
 
 

@@ -64,3 +64,8 @@ def test_seeds_that_leave_one_out_are_scored_as_given_with_a_note():
     outcome = rrsets.evaluate(problem_keeping(["d"]), ["a"], certify=True)
     assert (outcome.saved.mean, outcome.certificate.max_saved) == (10, 2)
     assert "leave out 1 of the users to keep, such as 'd'" in outcome.notes[0]
+
+
+def test_a_budget_that_the_kept_fill_in_vain_is_not_blamed_on_the_candidates():
+    plan = rrsets.solve(problem_keeping(["source"], chance=0.5, priority="m_dominant"), 1)
+    assert (plan.seeds, plan.saved.mean, plan.notes) == (["source"], 0, ())

@@ -118,7 +118,7 @@ def test_an_addition_that_fails_can_be_mended_or_taken_back(experiment, out):
     assert run_experiment(path, out).rows == before.rows
     mended = run_experiment(path, out, methods={"mine": lambda *_: ["u6"]})
     assert [row["seeds"] for row in mended.rows[1::2]] == [["u6"], ["u6"]]
-    with pytest.raises(RRSetsError, match="the method mine has been removed"):
+    with pytest.raises(RRSetsError, match="mine, which was passed from Python, has been removed"):
         run_experiment(path, out)
 
 

@@ -56,9 +56,10 @@ def stored(
     arrays = {name: getattr(audiences, name) for name in (*_OF_AUDIENCES, "listed")}
     arrays |= {name: getattr(forecaster, name) for name in _OF_FORECASTER}
     arrays["kinds"] = audiences.keys >> 32
+    found = {"usually_day_first": log.day_first}
     return Habits(
         columns=log.origin.columns,
-        options={name: getattr(options, name) for name in _OPTIONS},
+        options={name: getattr(options, name) for name in _OPTIONS} | found,
         time_kind=log.time_kind,
         seconds=log.seconds,
         span=[float(log.rows.times.min()), float(log.rows.times.max())],

@@ -9,6 +9,7 @@ targets sources with a chance. The sharers then stand for the rest of their post
 chain of made-up users brings the story to them at the very step at which the plan starts.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,7 +22,7 @@ from rrsets._fit.sizes import Spreading, Starters, spread
 from rrsets._fit.stories import signs_of
 from rrsets._io.logs.result import Fit
 from rrsets._io.logs.so_far import SoFar, read_so_far, with_users
-from rrsets._model.arrays import Floats, Ints
+from rrsets._model.arrays import Floats, Ints, Seeds
 from rrsets._model.cascades import RUMOUR
 from rrsets._model.errors import RRSetsError
 from rrsets._model.graph import Graph
@@ -108,7 +109,14 @@ def live(fitted: Fit | Network, so_far: Any, now: Any = None, **keys: Any) -> St
             f"fitted must be what fit returns, not a {type(fitted).__name__}. For a file of fitted "
             "edges, pass rrsets.read_network(path)."
         )
-    return story_of(read_so_far(network, so_far, now), keys)
+    return story_of(read_so_far(network, so_far, now), _lasting(keys))
+
+
+def _lasting(value: Any) -> Any:
+    """With lists for its iterators, because a story's keys are read again for each variation."""
+    if isinstance(value, dict):
+        return {key: _lasting(own) for key, own in value.items()}
+    return list(value) if isinstance(value, Iterator) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +131,14 @@ class Posed:
 
     def varied(self, **keys: Any) -> Problem:
         return _problem(self.so_far, self.keys | keys)[0]
+
+    def check_real(self, problem: Problem, seeds: Seeds, role: str) -> None:
+        if max(seeds, default=0) >= self.so_far.network.n_users:
+            user = problem.network.users[max(seeds)]
+            raise RRSetsError(
+                f"{role}: {user!r} is a made-up user, so no plan can hold it. Leave it out.",
+                at=(role,),
+            )
 
 
 def story_of(so_far: SoFar, keys: dict[str, Any]) -> Story:
@@ -206,16 +222,12 @@ def _problem(so_far: SoFar, keys: dict[str, Any]) -> tuple[Problem, Floats]:
     if problem._candidate_rule == "unseeded":
         candidates[early > 0] = True
         candidates[np.concatenate([sharers, instance.past_users, *instance.seeds[1:]])] = False
-    if max(instance.keep, default=0) >= n_real:
-        stand_in = network.users[max(instance.keep)]
-        raise RRSetsError(
-            f"keep: {stand_in!r} is a made-up user, so no plan can hold it.", at=("keep",)
-        )
     candidates[list(instance.keep)], candidates[n_real:] = True, False
     ranks[sharers] = with_new_first(ranks[sharers])  # A retraction replaces the sharer's own post.
     values *= so_far.forecaster.level_at(so_far.age)
-    problem._instance = replace(instance, values=values, ranks=ranks)
+    problem._instance = replace(instance, values=values, ranks=ranks, sharers=sharers)
     problem._story, problem._scale = Posed(so_far, keys, delay, deadline), scale
+    problem._story.check_real(problem, instance.keep, "keep")
     return problem, unseen + is_new
 
 

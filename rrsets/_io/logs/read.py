@@ -16,7 +16,7 @@ from rrsets._io.logs.cells import NO_REFERENCE, TEXT, Cells, among, filled, or_e
 from rrsets._io.logs.columns import NEEDED, candidates, is_header
 from rrsets._io.logs.roles import Roles
 from rrsets._io.logs.signs import are_first, doubt_about_shape, doubts_about_ids
-from rrsets._io.logs.times import is_time_of_day, read_times
+from rrsets._io.logs.times import DayFirst, is_time_of_day, read_times
 from rrsets._io.networks.ids import SKIP_THEM
 from rrsets._io.networks.numbering import IdNumbering
 from rrsets._io.options import IdOptions, check_switch, markers_of
@@ -38,6 +38,7 @@ class LogOptions(IdOptions):
     day_first: bool | None = None
     # For the rows of a single story: the columns of the log that was fitted, by role.
     like: Mapping[str, str] | None = None
+    usually_day_first: bool | None = None  # As in that log.
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -60,6 +61,7 @@ class Log:
     time_kind: str
     seconds: float | None  # Seconds in one unit of its times, if known.
     warnings: tuple[str, ...]
+    day_first: bool | None = None
 
 
 def read_log(log: Any, options: LogOptions, known: Sequence[object] = ()) -> Log:
@@ -95,7 +97,8 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
     cells.columns = {place: cells[place] for place in places.values()}
     _keep_complete_rows(cells, places, options.skip_incomplete, warnings)
 
-    times = read_times(cells, places, options.day_first, warnings)
+    day_first = DayFirst(options.day_first, options.usually_day_first)
+    times = read_times(cells, places, day_first, warnings)
     story_ids, stories = _numbered_by_id(cells[places["story"]])
     ids, users, parents = _numbered_users(cells, places)
     cells.columns.clear()
@@ -110,7 +113,9 @@ def _read(table: Table, options: LogOptions, known: Sequence[object]) -> Log:
         unused_columns=tuple(unused),
     )
     doubts = (*table.warnings(), *warnings)
-    return Log(origin, ids, rows, len(story_ids), times.kind, times.seconds, doubts)
+    return Log(
+        origin, ids, rows, len(story_ids), times.kind, times.seconds, doubts, times.day_first
+    )
 
 
 def _empty_error(table: Table) -> RRSetsError:

@@ -57,7 +57,8 @@ def read_so_far(network: Network, source: Any, now: object, **given: Any) -> SoF
             "only the rows of the one that is under way."
         )
     _check_kind(f"The times of {name}", log, habits)
-    moment = float(rows.times.max()) if now is None else _moment(now, options, habits)
+    of_now = LogOptions(day_first=options.day_first, usually_day_first=log.day_first, like={})
+    moment = float(rows.times.max()) if now is None else _moment(now, of_now, habits)
     written = _written(moment, habits)
     is_past = rows.times <= moment
     if not is_past.any():
@@ -162,7 +163,7 @@ def _check_kind(subject: str, log: Log, habits: Habits) -> None:
 def _moment(now: object, options: LogOptions, habits: Habits) -> float:
     row = pa.table({"user": ["ann"], "time": [str(now)]})
     try:
-        log = read_log(row, LogOptions(day_first=options.day_first, like={}))
+        log = read_log(row, options)
     except RRSetsError:
         raise RRSetsError(
             f"now: {now!r} is no clear time. Write it as in {_written(habits.span[1], habits)}."

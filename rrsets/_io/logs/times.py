@@ -60,6 +60,14 @@ class Times(NamedTuple):
     values: Floats
     kind: str  # What the cells were taken for.
     seconds: float | None  # Seconds in one unit of the values, if known.
+    day_first: bool | None = None  # None unless the order of day and month mattered.
+
+
+class DayFirst(NamedTuple):
+    """Whether 01/02/2024 is in February."""
+
+    asked: bool | None = None
+    usually: bool | None = None  # for where no row settles it
 
 
 def is_time_of_day(times: pa.Array, dates: pa.Array) -> bool:
@@ -69,7 +77,7 @@ def is_time_of_day(times: pa.Array, dates: pa.Array) -> bool:
 
 
 def read_times(
-    cells: Cells, places: Mapping[str, int], day_first: bool | None, warnings: list[str]
+    cells: Cells, places: Mapping[str, int], day_first: DayFirst, warnings: list[str]
 ) -> Times:
     """The first row decides between numbers and dates."""
     texts = cells[places["time"]]
@@ -83,8 +91,8 @@ def read_times(
     elif (seconds := _durations(texts)) is not None:
         return Times(seconds, "durations", 1.0)
     else:
-        times = Times(read_dates(texts, cells.locate, day_first, warnings), "dates", 1.0)
-        wanted = "a date that can be read" + ("" if day_first is None else " in the order asked")
+        times = read_dates(texts, cells.locate, day_first, warnings)
+        wanted = "a date that can be read" + " in the order asked" * (day_first.asked is not None)
     for row in np.flatnonzero(np.isnan(times.values))[:1].tolist():
         raise RRSetsError(
             f"{cells.locate(row)}: the time {quoted(texts[row].as_py())} is not {wanted}. Write "
@@ -125,7 +133,7 @@ def _numbers(cells: Cells, place: int, texts: pa.Array, warnings: list[str]) -> 
         return Times(values / ticks, "durations", 1.0)
     for digits in _DIGITS_OF_A_DATE:
         if ((values >= 19 * 10 ** (digits - 2)) & (values < 21 * 10 ** (digits - 2))).all():
-            dates = read_dates(texts, cells.locate, None, [])
+            dates = read_dates(texts, cells.locate, DayFirst(), []).values
             if not np.isnan(dates).any():
                 return Times(dates, "dates", 1.0)
     are_serials = ((values >= _RECENT_SERIALS[0]) & (values < _RECENT_SERIALS[1])).all()
@@ -148,13 +156,13 @@ def _numbers(cells: Cells, place: int, texts: pa.Array, warnings: list[str]) -> 
 
 
 def read_dates(
-    cells: pa.Array, locate: Callable[[int], str], day_first: bool | None, warnings: list[str]
-) -> Floats:
+    cells: pa.Array, locate: Callable[[int], str], day_first: DayFirst, warnings: list[str]
+) -> Times:
     """A cell that holds no date becomes NaN. A time without a zone is taken as UTC."""
     for zone in None, "UTC":
         with suppress(pa.ArrowInvalid):
             stamps = cells.cast(pa.timestamp("us", zone)).cast(pa.int64())
-            return np.asarray(stamps.to_numpy() / 1e6)
+            return Times(np.asarray(stamps.to_numpy() / 1e6), "dates", 1.0)
     texts = pc.replace_substring_regex(pc.utf8_lower(cells), "[\u00a0\u202f]", " ")
     texts = pc.replace_substring_regex(texts, _COMPACT, r"\1-\2-\3 \4:\5:\6\7")
     texts = pc.replace_substring_regex(texts, r":(z?)$", r"\1")
@@ -170,7 +178,7 @@ def read_dates(
         row = int((codes == code).argmax())
         return f"{locate(row)}: {quoted(cells[row].as_py())}"
 
-    midnights = _midnights(spellings, quote, day_first, warnings)
+    midnights, order = _midnights(spellings, quote, day_first, warnings)
     zones = pc.utf8_trim_whitespace(pc.struct_field(parts, "zone").fill_null(""))
     has_zone = flags(pc.not_equal(zones, ""))
     if has_zone.any() and not has_zone.all():
@@ -188,7 +196,8 @@ def read_dates(
             f"{locate(row)}: the time {quoted(cells[row].as_py())} is not in a time zone that is "
             "known. Write the zone as an offset, such as +05:30."
         )
-    return np.asarray(midnights[codes] + _time_of_day(parts) - offsets[zones.indices.to_numpy()])
+    values = midnights[codes] + _time_of_day(parts) - offsets[zones.indices.to_numpy()]
+    return Times(values, "dates", 1.0, order)
 
 
 def _time_of_day(parts: pa.StructArray) -> Floats:
@@ -216,9 +225,9 @@ def _offset(zone: str) -> float:
 
 
 def _midnights(
-    spellings: list[str], quote: Callable[[int], str], day_first: bool | None, warnings: list[str]
-) -> Floats:
-    """One order of day and month must suit the whole column."""
+    spellings: list[str], quote: Callable[[int], str], day_first: DayFirst, warnings: list[str]
+) -> tuple[Floats, bool | None]:
+    """One order of day and month must suit the whole column. Also returns if the day is first."""
     plain = [_FILLER.sub(" ", text).strip(" ,.") for text in spellings]
     by_day, by_month = (np.array([_midnight(t, first) for t in plain]) for first in (True, False))
     for code in [k for k, text in enumerate(plain) if re.fullmatch(r"(\d\d?\W){2}\d\d", text)][:1]:
@@ -227,8 +236,8 @@ def _midnights(
                 f"{quote(code)} is read with its year last.", Remedy("If not, write four digits.")
             )
         )
-    if day_first is not None:
-        return by_day if day_first else by_month
+    if day_first.asked is not None:
+        return by_day if day_first.asked else by_month, day_first.asked
     only_day, only_month = (
         np.flatnonzero(np.isnan(one) & ~np.isnan(other))
         for one, other in ((by_month, by_day), (by_day, by_month))
@@ -239,14 +248,17 @@ def _midnights(
             "first. Write all dates alike, best as 2024-01-31."
         )
     if len(only_day) or len(only_month):
-        return by_day if len(only_day) else by_month
+        return (by_day, True) if len(only_day) else (by_month, False)
+    if day_first.usually is not None:
+        return by_day if day_first.usually else by_month, day_first.usually
     for code in np.flatnonzero((by_day != by_month) & ~np.isnan(by_day))[:1]:
         raise RRSetsError(
             f"{quote(code)} is ambiguous: it may have its day first or its month first, and no "
             "other row settles it.",
             Remedy("Add {day_first}.", day_first=(True, False)),
+            "Dates such as 2024-01-31 need no option.",
         )
-    return by_day
+    return by_day, None
 
 
 def _midnight(text: str, day_first: bool) -> float:

@@ -52,8 +52,16 @@ class CoverObjective(SampleObjective):
             gains = replace(budget, is_thrifty=False).scores(self.gains(budget.kept), budget.kept)
             helpful = np.setdiff1d(np.flatnonzero(gains > self.coverage.rounding), runs[0])
             largest = helpful[np.argsort(-gains[helpful], kind="stable")[:restarts]].tolist()
-            runs += [greedy(self, replace(budget, kept=(*budget.kept, user))) for user in largest]
+            forced = [greedy(self, replace(budget, kept=(*budget.kept, user))) for user in largest]
+            runs += [self._in_greedy_order(seeds, budget) for seeds in forced]
         return max(runs, key=lambda seeds: self.covered(seeds).sum())
+
+    def _in_greedy_order(self, seeds: Seeds, budget: Budget) -> Seeds:
+        """Readers take a plan's first account for its best."""
+        ordered = budget.kept
+        while rest := np.setdiff1d(seeds, ordered).tolist():
+            ordered = (*ordered, rest[self.gains(ordered)[rest].argmax()])
+        return ordered
 
     def _start_over(self) -> None:
         self._gains = self._first_gains.copy()

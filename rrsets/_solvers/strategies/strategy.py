@@ -137,7 +137,8 @@ class Strategy(ABC):
 
     def _sample_at_once(self, sampler: Sampler, labels: int) -> Sets:
         engine, budget = sampler.engine, self.budget
-        is_hopeless = engine.limits.most_saved == 0 or not budget.buys_any(engine.instance)
+        has_choice = budget.buys_any(engine.instance) and budget.has_room(budget.kept)
+        is_hopeless = engine.limits.most_saved == 0 or not has_choice
         latest: list[tuple[CoverObjective, Seeds]] = []
 
         def count_in(sample: Sample) -> float:
