@@ -81,8 +81,12 @@ def ratios(results):
             f"{math.floor(1000 * min(certificates)) / 1000:.3f}",
         ]
 
-    header = ["Smallest ratio", "Above 0.9985, of 60", "Smallest share safe with no campaign"]
-    return _by_setting(results, [*header, "Smallest certificate"], cells)
+    header = [
+        "The paper's ratio, at its lowest",
+        "Above 0.9985, of 60",
+        "Smallest share safe with no campaign",
+    ]
+    return _by_setting(results, [*header, "Lowest certified ratio"], cells)
 
 
 def draws(rows):

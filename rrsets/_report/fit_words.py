@@ -103,7 +103,7 @@ def forecasts(fit: Fit) -> list[Figure]:
         _factor("Predicted over actual further sharers", scores["predicted_over_actual"], None),
         _share("Median error of the final size", scores["median_error"], None),
         _share("Stories in their 90% range", scores["in_range"], None),
-        _factor("Predicted over actual saving of five blocks", scores["claimed_over_got"], None),
+        _factor("Predicted over actual saving, 5 blocks", scores["claimed_over_got"], None),
     ]
 
 
