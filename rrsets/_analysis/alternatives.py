@@ -9,7 +9,7 @@ import numpy as np
 
 from rrsets._engine import Campaign, Engine, Worlds
 from rrsets._model.arrays import Floats, Seeds
-from rrsets._model.budget import Budget, checked_budget
+from rrsets._model.budget import Budget, checked_budget, limit_like
 from rrsets._model.instance import Instance
 from rrsets._model.levers import LAST_STEP
 from rrsets._model.problem import Problem
@@ -42,7 +42,7 @@ def _costs_of(instance: Instance, seeds: Seeds) -> Floats:
 
 def budget_to_compare(instance: Instance, outcome: Outcome, seeds: Seeds) -> Budget:
     """What other plans may cost: the plan's budget if it was chosen for one, or else its cost."""
-    limit = max(map(Budget(0, instance.costs).cost, (seeds, instance.keep)))
+    limit = limit_like(seeds, instance)
     if isinstance(outcome, Plan) and outcome.goal is None:
         everyone = instance.candidates.sum()
         if instance.costs is not None:

@@ -148,6 +148,11 @@ def budget_of(limit: float, instance: Instance) -> Budget:
     return budget
 
 
+def limit_like(seeds: Seeds, instance: Instance) -> float:
+    """What a rival of `seeds` may cost: as much as they do, but enough for the kept users."""
+    return max(map(Budget(0, instance.costs).cost, (seeds, instance.keep)))
+
+
 def checked_limit(value: Any, *, has_costs: bool) -> Any:
     """A budget as a number: of seeds, or with costs of money."""
     if not has_costs:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rrsets._engine import Campaign, Engine, Streams
 from rrsets._model.arrays import Seeds
-from rrsets._model.budget import Budget, checked_budget
+from rrsets._model.budget import Budget, checked_budget, limit_like
 from rrsets._model.errors import whole_number
 from rrsets._model.goal import checked_goal
 from rrsets._model.options import DEFAULT_ACCURACY, DEFAULT_BUDGET, DEFAULT_WORLDS
@@ -139,8 +139,7 @@ def evaluate(
     (1.0, 2.0)
     """
     instance, numbers = instance_of(problem), seeds_of(problem, seeds)
-    cost = max(map(Budget(0, instance.costs).cost, (numbers, instance.keep)))
-    allowed = checked_budget(cost if budget is None else budget, instance)
+    allowed = checked_budget(limit_like(numbers, instance) if budget is None else budget, instance)
     accuracy, fresh = checked_accuracy(accuracy), report_worlds(worlds, seed)
     method = NO_METHOD.giving(numbers)
     settings: dict[str, Any] = {"seed": fresh.random_seed}

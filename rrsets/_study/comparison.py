@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from functools import cache, partial
-from typing import Any
 
 from rrsets._engine import Campaign, Engine, Purpose, Streams
 from rrsets._model.budget import Budget
@@ -92,12 +91,8 @@ def _choose(strategy: Strategy, job: Comparison, keys: list[Key], scorer: CellSc
 def _cheapest(engine: Engine, method: str, cap: Budget, target: Target, job: Comparison) -> Choice:
     """With a goal, each method searches on its own, as it does in `solve`."""
     cap = cap.for_all(engine.instance) if math.isinf(cap.limit) else cap
-    settings: dict[str, Any] = {
-        "accuracy": job.accuracy,
-        "random_seed": job.random_seed,
-        "target": target,
-    }
-    solved, seconds = timed(partial(solve_on, engine, method, cap, **settings))
+    search = partial(solve_on, accuracy=job.accuracy, random_seed=job.random_seed, target=target)
+    solved, seconds = timed(partial(search, engine, method, cap))
     ratio = solved.scorer.sandwich_ratio(solved.solutions["upper"]) if solved.solutions else None
     notes = (*solved.sampling_notes, *solved.notes)
     return Choice(solved.seeds, seconds, findings(notes, ratio, solved.certificate, solved.goal))

@@ -45,15 +45,13 @@ class Request:
     labels: int = 0  # the members to keep
     plan: Seeds = ()
     others: tuple[Campaign, ...] = ()  # whose outcomes are wanted too
-    lengths: Floats | None = (
-        None  # by user. Where the rumour has several paths, sets take the shortest.
-    )
+    # By user. Where the rumour has several paths, sets take the shortest.
+    lengths: Floats | None = None
     gain_every: int = 1  # SAVES and HARMS are set only in every so many worlds
     tries_everyone: bool = False  # SAVES and HARMS are instead for each candidate, after the plan
     keeps_distances: bool = False  # see `Sample.distances`. It can't go with TIED.
-    stride: float | None = (
-        None  # None for draws. Else one root is taken for so much of an outbreak.
-    )
+    # None for draws. Else one root is taken for so much of an outbreak.
+    stride: float | None = None
 
     @property
     def campaigns(self) -> tuple[Campaign, ...]:

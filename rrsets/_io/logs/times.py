@@ -60,7 +60,7 @@ class Times(NamedTuple):
     values: Floats
     kind: str  # What the cells were taken for.
     seconds: float | None  # Seconds in one unit of the values, if known.
-    day_first: bool | None = None  # None unless the order of day and month mattered.
+    day_first: bool | None = None  # The order of day and month, if anything settled it.
 
 
 class DayFirst(NamedTuple):

@@ -47,20 +47,20 @@ class CoverObjective(SampleObjective):
         In a plan of a few seeds, a bad first pick can leave no room for two better ones, and lose a
         quarter of the saving. So greedy also starts from the largest users whom it passed over.
         """
-        runs = [greedy(self, way) for way in budget.ways()]
+        runs, forced = [greedy(self, way) for way in budget.ways()], []
         if len(runs[0]) <= len(budget.kept) + _FEW_SEEDS and budget.has_room(budget.kept):
             gains = replace(budget, is_thrifty=False).scores(self.gains(budget.kept), budget.kept)
             helpful = np.setdiff1d(np.flatnonzero(gains > self.coverage.rounding), runs[0])
             largest = helpful[np.argsort(-gains[helpful], kind="stable")[:restarts]].tolist()
             forced = [greedy(self, replace(budget, kept=(*budget.kept, user))) for user in largest]
-            runs += [self._in_greedy_order(seeds, budget) for seeds in forced]
-        return max(runs, key=lambda seeds: self.covered(seeds).sum())
+        best = max(runs + forced, key=lambda seeds: self.covered(seeds).sum())
+        return best if best in runs else self.in_greedy_order(best, budget.kept)
 
-    def _in_greedy_order(self, seeds: Seeds, budget: Budget) -> Seeds:
+    def in_greedy_order(self, seeds: Seeds, kept: Seeds) -> Seeds:
         """Readers take a plan's first account for its best."""
-        ordered = budget.kept
-        while rest := np.setdiff1d(seeds, ordered).tolist():
-            ordered = (*ordered, rest[self.gains(ordered)[rest].argmax()])
+        ordered, rest = kept, sorted({*seeds} - {*kept})
+        while rest:
+            ordered = (*ordered, rest.pop(self.gains(ordered)[rest].argmax()))
         return ordered
 
     def _start_over(self) -> None:

@@ -10,15 +10,13 @@ from rrsets._engine import Shortlist, shortlist_of
 from rrsets._model.arrays import Floats, Ints, Seeds
 from rrsets._model.budget import Budget
 from rrsets._solvers.objectives.covered import CoverObjective
-from rrsets._solvers.paper import greedy
 
 _MOST_MOVES = 30
 
 
 def with_swaps(cover: CoverObjective, seeds: Seeds, budget: Budget, least_gain: float) -> Seeds:
     """Add or swap in the best user while that gains more than `least_gain`, as a share."""
-    sample, n_users, rest = cover.coverage.sample, cover.coverage.n_users, budget.beyond_kept()
-    own = seeds[len(budget.kept) :]
+    n_users, rest, own = cover.coverage.n_users, budget.beyond_kept(), seeds[len(budget.kept) :]
     shortlist = shortlist_of(cover.coverage.beyond(budget.kept), n_users, own, rest)
     sets, weights, users = shortlist.matrix, shortlist.weights, shortlist.users
     rest = rest.among(users)
@@ -37,11 +35,7 @@ def with_swaps(cover: CoverObjective, seeds: Seeds, budget: Budget, least_gain: 
         chosen = swapped
     if chosen == start:
         return seeds
-    # With a head start that nobody else can match, greedy puts the new seeds in its own order.
-    head_start = np.zeros(n_users)
-    head_start[users[list(chosen)]] = sample.sets.weights.sum() + 1
-    ordering = CoverObjective(cover.coverage, sure=head_start)
-    return greedy(ordering, Budget(len(budget.kept) + len(chosen), kept=budget.kept))
+    return cover.in_greedy_order(tuple(users[list(chosen)].tolist()), budget.kept)
 
 
 def _best_swap(
