@@ -23,8 +23,11 @@ CHUNK = 16
 MULTIPLIERS = (0x21F0AAAD, 0x735A2D97)
 SHIFTS = (16, 15)
 
-as_int64 = cast(Callable[[int], int], np.int64)
+as_int64 = cast(Callable[[int | np.uint64], int], np.int64)
 """Numba compiles a helper anew for each type of argument, and a literal has a type of its own."""
+
+unsigned = np.uint64
+"""Numba tests a signed index for being negative, which slows a short loop. This is unsigned."""
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 

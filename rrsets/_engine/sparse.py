@@ -61,12 +61,11 @@ def entries_of_row(starts: Ints, row: int) -> range:
 @helper
 def first_above(ascending: Floats | Ints, first: int, last: int, value: float) -> int:
     """The first place from `first` on whose entry exceeds `value`, or `last` if none does."""
-    while first < last:
-        middle = (first + last) >> 1
-        if ascending[np.uint64(middle)] > value:
-            last = middle
-        else:
-            first = middle + 1
+    size = last - first
+    while size:  # It doesn't branch on the entries, which no processor could predict.
+        half = size >> 1
+        first += (size - half) * (ascending[np.uint64(first + half)] <= value)
+        size = half
     return first
 
 

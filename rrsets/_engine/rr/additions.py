@@ -8,7 +8,7 @@ import numpy as np
 
 from rrsets._engine.diffusion.starts import does_start
 from rrsets._engine.diffusion.ties import NEVER
-from rrsets._engine.rr.ball import CANDIDATE, NONE, ROOT, Ball, Ground
+from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground
 from rrsets._engine.rr.outcomes import Plans, has_bit, is_early, settle
 from rrsets._engine.rr.path_sets import pass_slack_back
 from rrsets._engine.rr.sample import PLAN, Label
@@ -36,7 +36,7 @@ def label_additions(
         pass_slack_back(ground, ball, is_campaign=True)
     for place in range(n_nodes):
         node = ball.nodes[place]
-        is_in_time = node.slack >= ground.delay and ball.marks[node.user].tag & CANDIDATE
+        is_in_time = node.slack >= ground.delay and node.is_candidate
         if is_in_time and does_start(ground.acceptance, node.user, key):
             at.extra_seed, is_misinformed = place, False
             if not is_early(ground, ball, place):

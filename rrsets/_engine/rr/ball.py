@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrsets._engine.diffusion.campaign import campaign_strength
-from rrsets._engine.diffusion.edges import Edges, live_word, n_chunks_of
+from rrsets._engine.diffusion.edges import Edges, live_chunk, live_word, n_chunks_of
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.starts import (
     Chances,
@@ -27,7 +27,7 @@ from rrsets._engine.diffusion.ties import NEVER
 from rrsets._engine.diffusion.worlds import uniform
 from rrsets._engine.heap import Heap, empty_heap
 from rrsets._engine.rr.mass import NO_WALKS, Walks
-from rrsets._engine.simd import WORD, as_int64, lowest_bit, prefetch
+from rrsets._engine.simd import WORD, as_int64, count_bits, lowest_bit, prefetch, unsigned
 from rrsets._engine.sparse import first_above
 from rrsets._jit import helper
 from rrsets._model.arrays import Ints, Records
@@ -38,9 +38,10 @@ ROOT = 0
 """The place of the root among the nodes."""
 
 # A user's tag has these two bits, and above them one more than its place among the plans' seeds.
-CANDIDATE, _STARTER, SEED_SHIFT = 1, 2, 2
+_CANDIDATE, _STARTER, SEED_SHIFT = 1, 2, 2
 _UNDECIDED, _ACCEPTED, _REJECTED = 0, 1, 2
-_ONE = np.uint64(1)
+_ONE, _TOP_BIT = np.uint64(1), np.uint64(2**63)
+_LINKS_AT_ONCE = 4
 _WORK_PER_LEVEL = 3  # Each level costs a cache miss, however few nodes it has.
 
 
@@ -58,16 +59,16 @@ _NODE = _record(
     i4="level progress first_in last_in first_out step base_step threat plan_threat slack parent",
     i2="holder base_holder plan_holder",
     u1="label",
-    b1="is_started is_open",
+    b1="is_started is_open is_loyal is_candidate",
 )
-_LINK = _record(i4="source target next_out", b1="is_strong")
+_LINK = _record(u4="edge source target", i4="next_out", b1="is_strong")
 _FOUND = _record(i4="place number")
 _STATE = _record(
-    i8="depth frontier n_nodes n_links n_starts n_seeds n_reached work"
+    i8="depth frontier n_nodes n_links n_starts n_seeds n_core n_reached work"
     " n_forced forced_user forced_term verdict extra_seed",
     b1="is_full",
 )
-BYTES_PER_NODE, BYTES_PER_LINK = _NODE.itemsize + 4, _LINK.itemsize + 16
+BYTES_PER_NODE, BYTES_PER_LINK = _NODE.itemsize + 8, _LINK.itemsize + 16
 
 
 class Ground(NamedTuple):
@@ -92,6 +93,7 @@ class Ball(NamedTuple):
     links: Records  # live edges. Without detours, only those between neighbouring levels.
     starts: Records  # a node, and the number of a cascade that starts there
     seeds: Records  # a node whose user accepts the campaign, and its place among the plans' seeds
+    core: Ints  # the nodes that the existing cascades take, in the order that they do
     queue: Ints
     waiting: Heap
     state: Records  # one
@@ -116,7 +118,7 @@ def ground_of(instance: Instance) -> Ground:
 
 def marks_of(instance: Instance) -> Records:
     marks = np.zeros(instance.graph.n_users, _MARK)
-    marks["place"], marks["tag"] = NONE, CANDIDATE * instance.candidates
+    marks["place"], marks["tag"] = NONE, _CANDIDATE * instance.candidates
     marks["tag"][starters_of(instance).users] |= _STARTER
     return marks
 
@@ -125,10 +127,11 @@ def empty_ball(marks: Records, n_starters: int, n_nodes: int, n_links: int) -> B
     return Ball(
         marks=marks,
         nodes=np.empty(n_nodes + WORD, _NODE),
-        links=np.empty(n_links + WORD, _LINK),
+        links=np.empty(n_links + 2 * WORD, _LINK),
         starts=np.empty(n_starters, _FOUND),
         seeds=np.empty(n_nodes + WORD, _FOUND),
-        queue=np.empty(n_nodes + WORD, np.int32),
+        core=np.empty(n_nodes + WORD, np.uint32),
+        queue=np.empty(n_nodes + WORD, np.uint32),
         waiting=empty_heap(n_nodes + n_links + 2 * WORD),
         state=np.zeros(1, _STATE),
     )
@@ -163,7 +166,8 @@ def grow_to_rumour(ground: Ground, ball: Ball, key: int, root: int) -> bool:
     at = ball.state[0]
     at.depth = at.frontier = at.n_links = at.n_starts = at.n_seeds = at.n_reached = at.n_forced = 0
     at.verdict, at.extra_seed, at.work = _UNDECIDED, NONE, 1
-    _add_node(ground, ball, root, as_int64(0))
+    ball.nodes[ROOT].user, ball.nodes[ROOT].progress = root, 0
+    ball.marks[root].place, at.n_nodes = ROOT, 1
     _walk_on(ground.walks, at, key, root)
     is_alive = _inspect_frontier(ground, ball, key)
     while at.verdict == _UNDECIDED and is_alive and (ground.has_detours or at.n_starts == 0):
@@ -177,11 +181,17 @@ def deepen(ground: Ground, ball: Ball, key: int) -> bool:
     at = ball.state[0]
     first, at.frontier, at.depth = at.frontier, at.n_nodes, at.depth + 1
     at.work += _WORK_PER_LEVEL
-    for place in range(first, at.frontier):
-        _prefetch_edges(ground.edges, ball.nodes[min(place + 4, at.frontier - 1)].user)
-        if not ball.nodes[place].is_started:
-            _add_sources(ground, ball, key, place)
-    return _inspect_frontier(ground, ball, key)
+    forced, first_link = _forced_edge(ball, first), at.n_links
+    end = _list_live_edges(ground.edges, ball, key, first, forced)
+    _add_sources(ground, ball, key, forced, end)
+    if forced != NONE:
+        at.n_forced += 1
+        _walk_on(ground.walks, at, key, ground.edges.neighbours[forced])
+    is_alive = _inspect_frontier(ground, ball, key)
+    for number in range(unsigned(first_link), unsigned(at.n_links)):
+        source = ball.nodes[ball.links[number].source]
+        ball.links[number].next_out, source.first_out = source.first_out, number
+    return is_alive
 
 
 @helper
@@ -192,54 +202,105 @@ def is_whole(ground: Ground, ball: Ball) -> bool:
 
 
 @helper
+def has_positive_start(ground: Ground, ball: Ball) -> bool:
+    is_found = False
+    for start in ball.starts[: ball.state[0].n_starts]:
+        is_found |= start.number >= ground.n_misinformation
+    return is_found
+
+
+@helper
 def clear(ball: Ball) -> None:
     at = ball.state[0]
-    for place in range(at.n_nodes):
+    for place in range(unsigned(at.n_nodes)):
         ball.marks[ball.nodes[place].user].place = NONE
     at.n_nodes = 0
 
 
 @helper
-def _add_sources(ground: Ground, ball: Ball, key: int, place: int) -> None:
-    edges, at, node = ground.edges, ball.state[0], ball.nodes[place]
-    is_forced = node.user == at.forced_user and node.progress == at.n_forced
-    forced, end = at.forced_term if is_forced else NONE, edges.starts[node.user + 1]
-    node.first_in, at.work = at.n_links, at.work + n_chunks_of(edges, node.user)
-    for first in range(edges.starts[node.user], end, WORD):
-        if at.n_nodes + WORD > len(ball.nodes) or at.n_links + WORD > len(ball.links):
-            at.is_full = True
-            break
-        live = strong = live_word(edges, first, end, key)
-        if 0 < ground.strength < 1:
-            strong = live_word(ground.campaign_edges, first, end, key)
-        if is_forced:
-            live, strong = _force(ground, key, at.n_forced, forced - first, live, strong)
-        while live:
-            bit, live = lowest_bit(live), live & (live - _ONE)
-            source, is_walked = edges.neighbours[first + bit], first + bit == forced
-            if ball.marks[source].place == NONE:
-                _add_node(ground, ball, source, node.progress + as_int64(is_walked))
-            if is_walked:
-                at.n_forced += 1
-                _walk_on(ground.walks, at, key, source)
-            if ground.has_detours or ball.marks[source].place >= at.frontier:
-                is_strong = ground.strength > 0 and strong >> np.uint64(bit) & _ONE != 0
-                _add_link(ball, ball.marks[source].place, place, is_strong)
-    node.last_in = at.n_links
+def _forced_edge(ball: Ball, first: int) -> int:
+    """The walk's next edge, if the search is about to leave its user, among those from `first`."""
+    at = ball.state[0]
+    place = NONE if at.forced_user == NONE else ball.marks[at.forced_user].place
+    if place < first or ball.nodes[place].is_started or ball.nodes[place].progress != at.n_forced:
+        return NONE
+    return as_int64(at.forced_term)
 
 
 @helper
-def _force(
-    ground: Ground, key: int, n_forced: int, bit: int, live: np.uint64, strong: np.uint64
-) -> tuple[np.uint64, np.uint64]:
-    """A word of a user's in-edges, given that the edge at `bit` is live, even outside this word."""
-    if len(ground.edges.lows):  # Under thresholds, a user listens to one edge.
-        live = np.uint64(0)
-    if not 0 <= bit < WORD:
-        return live, strong
-    forced = _ONE << np.uint64(bit)
-    is_strong = uniform(key, 2 * n_forced + 2) < ground.strength
-    return live | forced, strong | forced if is_strong else strong & ~forced
+def _list_live_edges(edges: Edges, ball: Ball, key: int, first: int, forced: int) -> int:
+    """List those into the nodes from `first` on, in the room after the links. Returns their end.
+
+    No processor can predict a coin, so neither this nor `_add_sources` branches on one.
+    """
+    at, end = ball.state[0], unsigned(ball.state[0].n_links)
+    for place in range(unsigned(first), unsigned(at.frontier)):
+        _prefetch_edges(edges, ball.nodes[min(place + unsigned(4), unsigned(at.frontier - 1))].user)
+        user = ball.nodes[place].user
+        if ball.nodes[place].is_started:
+            continue
+        start, stop = edges.starts[user], edges.starts[user + _ONE]
+        # Under thresholds a user listens to one edge, which is the forced one if there is any.
+        is_free = not (len(edges.lows) and start <= forced < stop)
+        at.work += n_chunks_of(edges, user)
+        for word in range(start, max(stop, start + 1), WORD):
+            if end + unsigned(WORD) > unsigned(len(ball.links)):
+                at.is_full = True
+                return as_int64(at.n_links)
+            live, bit = live_word(edges, word, stop, key) * unsigned(is_free), forced - word
+            live |= unsigned(unsigned(bit) < unsigned(min(stop - word, WORD))) << unsigned(
+                bit % WORD
+            )
+            _list_bits(ball.links, end, live, word, as_int64(place))
+            end += unsigned(count_bits(live))
+    return as_int64(end)
+
+
+@helper
+def _list_bits(links: Records, end: np.uint64, live: np.uint64, word: int, target: int) -> None:
+    """It writes whole batches, and so a little past the last bit."""
+    while True:
+        for _ in range(_LINKS_AT_ONCE):
+            links[end].edge, links[end].target = word + lowest_bit(live | _TOP_BIT), target
+            live, end = live & (live - _ONE), end + _ONE
+        if not live:
+            return
+
+
+@helper
+def _add_sources(ground: Ground, ball: Ball, key: int, forced: int, end: int) -> None:
+    """Turn the listed edges into links, and the users that they come from into nodes."""
+    at, nodes, links, sources = ball.state[0], ball.nodes, ball.links, ground.edges.neighbours
+    n_nodes, n_links, latest = unsigned(at.n_nodes), unsigned(at.n_links), unsigned(len(nodes))
+    first_linked, first_in = unsigned(0 if ground.has_detours else at.frontier), n_links
+    for number in range(n_links, unsigned(end)):
+        prefetch(ball.marks, sources[links[number].edge])
+    for number in range(n_links, unsigned(end)):
+        if n_nodes == unsigned(len(nodes)):
+            at.is_full = True
+            break
+        edge, target = links[number].edge, unsigned(links[number].target)
+        user, is_strong = sources[edge], _is_strong(ground, at, key, edge, edge == forced)
+        # A node and a link are always written, and are then counted only if they are wanted.
+        place = min(unsigned(ball.marks[user].place), n_nodes)  # Unsigned, NONE is the largest.
+        node, link, ball.marks[user].place = nodes[n_nodes], links[n_links], place
+        node.user, node.progress = user, nodes[target].progress + (edge == forced)
+        link.source, link.target, link.is_strong = place, target, is_strong
+        first_in, latest = first_in if target == latest else n_links, target
+        n_nodes += unsigned(place == n_nodes)
+        n_links += unsigned(place >= first_linked)
+        nodes[target].first_in, nodes[target].last_in = first_in, n_links
+    at.n_nodes, at.n_links = n_nodes, n_links
+
+
+@helper
+def _is_strong(ground: Ground, at: Any, key: int, edge: int, is_forced: bool) -> bool:
+    """Whether the new campaign can cross a live edge."""
+    if not 0 < ground.strength < 1:
+        return ground.strength > 0
+    if is_forced:
+        return uniform(key, 2 * at.n_forced + 2) < ground.strength
+    return bool(live_chunk(ground.campaign_edges, as_int64(edge), edge + 1, key))
 
 
 @helper
@@ -257,36 +318,23 @@ def _walk_on(walks: Walks, at: Any, key: int, user: int) -> None:
 
 
 @helper
-def _add_node(ground: Ground, ball: Ball, user: int, progress: int) -> None:
-    """`progress` counts the forced edges on the search's path to this user."""
-    at = ball.state[0]
-    node, ball.marks[user].place = ball.nodes[at.n_nodes], at.n_nodes
-    node.user, node.level, node.progress = user, at.depth, progress
-    node.first_in, node.last_in, node.first_out = 0, 0, NONE
-    node.step, node.base_step, node.label = NEVER, NEVER, 0
-    node.is_started = node.is_open = False
-    at.n_nodes, at.work = at.n_nodes + 1, at.work + 1
-    prefetch(ground.edges.starts, user)
-
-
-@helper
-def _add_link(ball: Ball, source: int, target: int, is_strong: bool) -> None:
-    at = ball.state[0]
-    link = ball.links[at.n_links]
-    link.source, link.target, link.is_strong = source, target, is_strong
-    link.next_out, ball.nodes[source].first_out = ball.nodes[source].first_out, at.n_links
-    at.n_links += 1
-
-
-@helper
 def _inspect_frontier(ground: Ground, ball: Ball, key: int) -> bool:
+    """Complete the newest nodes. Their `progress` counts the forced edges on the path to them."""
     at, is_alive = ball.state[0], False
-    for place in range(at.frontier, at.n_nodes):
-        user = ball.nodes[place].user
+    at.work += at.n_nodes - at.frontier
+    for place in range(unsigned(at.frontier), unsigned(at.n_nodes)):
+        node = ball.nodes[place]
+        user, node.level = node.user, at.depth
+        node.first_in, node.last_in, node.first_out = 0, 0, NONE
+        node.step, node.base_step, node.label = NEVER, NEVER, 0
+        node.is_started = node.is_open = node.is_loyal = False
+        node.cost, node.entries = 0, 0
+        prefetch(ground.edges.starts, user)
         tag = ball.marks[user].tag
-        is_alive |= ball.nodes[place].progress == at.n_forced
+        node.is_candidate = tag & _CANDIDATE
+        is_alive |= node.progress == at.n_forced
         if tag & _STARTER:
-            _add_starts(ground, ball, key, place)
+            _add_starts(ground, ball, key, as_int64(place))
         if tag >> SEED_SHIFT and does_start(ground.acceptance, user, key):
             seed, at.n_seeds = ball.seeds[at.n_seeds], at.n_seeds + 1
             seed.place, seed.number = place, (tag >> SEED_SHIFT) - 1

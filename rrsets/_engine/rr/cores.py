@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.diffusion.ties import NEVER, outranks
-from rrsets._engine.rr.ball import Ball, Ground
+from rrsets._engine.rr.ball import NONE, Ball, Ground
 from rrsets._engine.rr.coverage import Coverage
 from rrsets._engine.rr.sample import BASE, Label
-from rrsets._engine.simd import WORD, as_int64, lowest_bit
+from rrsets._engine.simd import WORD, as_int64, lowest_bit, unsigned
 from rrsets._engine.sparse import Rows, entries_of_row, spans_of, starts_of
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
@@ -42,28 +42,30 @@ class Cores(NamedTuple):
 @helper
 def write_core(ground: Ground, ranks: Ints, ball: Ball, words: Ints, first: int) -> int:
     """Write the nodes and label the TIED ones, if the core is needed. Returns where it ends."""
-    at, nodes, size = ball.state[0], ball.nodes, 0
-    if len(ranks) == 1 or at.depth < ground.delay:
+    at, nodes, size = ball.state[0], ball.nodes, ball.state[0].n_core
+    if len(ranks) == 1 or at.depth < ground.delay or size == at.depth + 1:
         return first
-    for node in nodes[: at.n_nodes]:
-        size += node.base_step != NEVER
-    words[first], end, bit = size, first + 1, _ONE
-    if size == at.depth + 1 or size > WORD:
-        return first + as_int64(size > at.depth + 1)
-    for place in range(at.n_nodes - 1, -1, -1):
-        node, parents = nodes[place], np.uint64(0)
-        node.entries = 0
-        if node.base_step != NEVER:
-            for link in ball.links[node.first_in : node.last_in]:
-                parents |= nodes[link.source].entries
-            words[end] = np.uint64(node.user) << _HOLDER_BITS | np.uint64(node.base_holder)
-            words[end + 1], node.entries, bit, end = parents, bit, bit << _ONE, end + 2
+    words[first] = size
+    if size > WORD:
+        return first + 1
+    for number, place in enumerate(ball.core[:size]):
+        node = nodes[place]
+        words[first + 1 + 2 * number] = unsigned(node.user) << _HOLDER_BITS | unsigned(
+            node.base_holder
+        )
+        words[first + 2 + 2 * number], node.entries = 0, _ONE << unsigned(number)
+    for place in ball.core[:size]:
+        number = nodes[place].first_out
+        while number != NONE:
+            link = ball.links[unsigned(number)]
+            words[first + 2 + 2 * lowest_bit(nodes[link.target].entries)] |= nodes[place].entries
+            number = link.next_out
+    for link in ball.links[: at.n_links]:
+        source = nodes[link.source]
+        source.entries |= nodes[link.target].entries * unsigned(source.base_step == NEVER)
     for node in nodes[: at.n_nodes]:
         node.label |= _TIED * (node.level + ground.delay == at.depth)
-        for link in ball.links[node.first_in : node.last_in]:
-            if nodes[link.source].base_step == NEVER:
-                nodes[link.source].entries |= node.entries
-    return end
+    return first + 1 + 2 * as_int64(size)
 
 
 class Fates:

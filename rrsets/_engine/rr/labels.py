@@ -4,10 +4,11 @@
 - The priority-aware set lies between the two. It passes a tie only where the tie can be won.
 
 The *core* is the nodes on shortest paths from the starts. Each is taken at step T less its level,
-which is *in time*. A user is *changed* if the new seeds alter who takes it by then. The root is
-*open*, and an open node opens those from whom a change could come:
+which is *in time*. A user is *changed* if the new seeds alter who takes it by then. A node of the
+core is *loyal* if it ranks its cascade above the campaign. The root is *open*, and an open node
+opens those from whom a change could come:
 
-- If it is outside the core, or ranks the campaign above its cascade, all its sources.
+- If it is not loyal, all its sources.
 - Otherwise one *parent* who passed it its cascade, and each source who could bring a *rival*. That
   is an existing cascade with a shortest path to the node, which the node ranks above its own.
 
@@ -23,9 +24,9 @@ rival came from a changed source, or it would have won before, and that source i
 import numpy as np
 
 from rrsets._engine.diffusion.ties import NEVER, outranks
-from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground
+from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, has_positive_start
 from rrsets._engine.rr.sample import Label
-from rrsets._engine.simd import WORD, as_int64, count_bits
+from rrsets._engine.simd import WORD, as_int64, count_bits, unsigned
 from rrsets._jit import helper
 from rrsets._model.arrays import Floats, Ints
 
@@ -35,54 +36,51 @@ _CHANGED_COST, _OTHER_RUMOUR_COST = 1000.0, 1e-9
 
 @helper
 def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> None:
-    at, nodes, upper = ball.state[0], ball.nodes, _UPPER
-    for start in ball.starts[: at.n_starts]:
-        upper *= start.number < ground.n_misinformation
-    nodes[ROOT].is_open = nodes[ROOT].base_holder < ground.n_misinformation
-    early, tied_level = _LOWER | upper | _AWARE * nodes[ROOT].is_open, at.depth - ground.delay
-    find_contenders(ranks, ball)
-    has_choice = nodes[ROOT].is_open and (at.n_links >= at.n_nodes or at.n_starts > 1)
-    if has_choice:
-        _find_costs(ground, ranks, lengths, ball)
-    for place in range(at.n_nodes):
-        node = nodes[place]
-        if node.level < tied_level:
-            node.label |= early
-            if node.is_open:
-                _open_sources(ground, ranks, ball, place, has_choice)
-        elif node.level == tied_level:
-            wins = node.base_step == NEVER or outranks(
-                ranks, node.user, ground.new_campaign, node.base_holder
-            )
-            node.label |= upper | _AWARE * (node.is_open and wins)
+    """Most nodes are outside the core. They are taken in flat loops, which don't branch."""
+    at, nodes, tied_level = ball.state[0], ball.nodes, ball.state[0].depth - ground.delay
+    is_misinformed = nodes[ROOT].is_open = nodes[ROOT].base_holder < ground.n_misinformation
+    if is_misinformed:
+        for place in ball.core[: at.n_core]:
+            node = nodes[place]
+            node.is_loyal = outranks(ranks, node.user, node.base_holder, ground.new_campaign)
+        find_contenders(ranks, ball)
+        if len(lengths) and at.n_core > at.depth + 1:
+            _find_costs(lengths, ball, tied_level)
+        for place in ball.core[: at.n_core][::-1]:
+            if nodes[place].is_open and nodes[place].level < tied_level:
+                _open_sources(ground, ranks, ball, as_int64(place))
+        for link in ball.links[: at.n_links]:
+            target = nodes[link.target]
+            nodes[link.source].is_open |= target.is_open & (target.base_step == NEVER)
+    upper = _UPPER * (not has_positive_start(ground, ball))
+    for node in nodes[: at.n_nodes]:
+        is_early, is_tied = node.level < tied_level, node.level == tied_level
+        is_aware = is_early & is_misinformed | is_tied & node.is_open & ~node.is_loyal
+        node.label |= _LOWER * is_early | upper * (is_early | is_tied) | _AWARE * is_aware
 
 
 @helper
-def _find_costs(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> None:
+def _find_costs(lengths: Floats, ball: Ball, tied_level: int) -> None:
     """For each node, about the total length of the users whom opening it would add to the set."""
-    nodes, tied_level = ball.nodes, ball.state[0].depth - ground.delay
-    for place in range(ball.state[0].n_nodes - 1, -1, -1):
-        node, total, least = nodes[place], 0.0, np.inf
-        if node.level >= tied_level:
-            total = least = lengths[node.user] if len(lengths) and node.level == tied_level else 0.0
-            least = least if node.base_step == NEVER else 0.0
-        for link in ball.links[node.first_in : node.last_in]:
-            source = nodes[link.source]
-            total += source.cost
-            if source.base_step != NEVER and source.base_holder == node.base_holder:
-                least = min(least, source.cost)
-        wins = node.base_step == NEVER or outranks(
-            ranks, node.user, ground.new_campaign, node.base_holder
-        )
-        node.cost = total if wins else least
+    at, nodes = ball.state[0], ball.nodes
+    for node in nodes[: at.n_nodes]:
+        node.cost = lengths[node.user] * (node.level == tied_level)
+    for place in ball.core[: at.n_core]:
+        if nodes[place].is_loyal:
+            nodes[place].cost = np.inf if nodes[place].level < tied_level else 0.0
+    for link in ball.links[: at.n_links][::-1]:
+        source, target = nodes[link.source], nodes[link.target]
+        is_parent = (source.base_step != NEVER) & (source.base_holder == target.base_holder)
+        least = min(target.cost, source.cost if is_parent else np.float32(np.inf))
+        target.cost = least if target.is_loyal else target.cost + source.cost
 
 
 @helper
-def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int, has_choice: bool) -> None:
-    nodes, node = ball.nodes, ball.nodes[place]
-    opens_all, rivals = True, np.uint64(0)
-    if node.base_step != NEVER:
-        parent = _best_parent(ground, ball, place) if has_choice else own_parent(ball, place)
+def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
+    nodes, node, rivals = ball.nodes, ball.nodes[place], np.uint64(0)
+    opens_all = not node.is_loyal
+    if place == ROOT or not opens_all:
+        parent = _best_parent(ground, ball, place)
         holder = as_int64(nodes[parent].base_holder)
         opens_all = outranks(ranks, node.user, ground.new_campaign, holder)
         nodes[parent].is_open = True
@@ -93,8 +91,8 @@ def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int, has_choic
     if opens_all or rivals:
         for link in ball.links[node.first_in : node.last_in]:
             source = nodes[link.source]
-            is_rival = source.base_step != NEVER and source.contenders & rivals != 0
-            source.is_open |= opens_all or is_rival
+            is_rival = (source.base_step != NEVER) & (source.contenders & rivals != 0)
+            source.is_open |= opens_all | is_rival
 
 
 @helper
@@ -104,12 +102,14 @@ def _best_parent(ground: Ground, ball: Ball, place: int) -> int:
     for link in ball.links[node.first_in : node.last_in]:
         source = ball.nodes[link.source]
         is_rumour = source.base_holder < ground.n_misinformation
-        is_parent = source.base_holder == node.base_holder or (place == ROOT and is_rumour)
-        is_unchanged = source.base_holder == source.plan_holder == node.plan_holder
-        cost = source.cost + (0 if is_unchanged else _CHANGED_COST)
+        is_parent = (source.base_holder == node.base_holder) | (place == ROOT) & is_rumour
+        is_changed = (source.plan_holder != source.base_holder) | (
+            source.plan_holder != node.plan_holder
+        )
+        cost = source.cost + _CHANGED_COST * is_changed
         cost += _OTHER_RUMOUR_COST * (source.base_holder != node.base_holder)
-        if source.base_step != NEVER and is_parent and cost < least:
-            best, least = as_int64(link.source), cost
+        is_better = (source.base_step != NEVER) & is_parent & ((cost < least) | (best == NONE))
+        best, least = as_int64(link.source) if is_better else best, cost if is_better else least
     return best
 
 
@@ -129,16 +129,16 @@ def find_contenders(ranks: Ints, ball: Ball) -> None:
     at, nodes = ball.state[0], ball.nodes
     if not _has_rivals(ranks, ball):
         return
-    for node in nodes[: at.n_nodes]:
-        node.contenders = 0
+    for place in ball.core[: at.n_core]:
+        nodes[place].contenders = 0
     for start in ball.starts[: at.n_starts]:
         nodes[start.place].contenders |= _bit_of(as_int64(start.number))
-    for place in range(at.n_nodes - 1, -1, -1):
-        node = nodes[place]
-        if node.base_step != NEVER:
-            for link in ball.links[node.first_in : node.last_in]:
-                if nodes[link.source].base_step == node.base_step - 1:
-                    node.contenders |= nodes[link.source].contenders
+    for place in ball.core[: at.n_core]:
+        node, number = nodes[place], nodes[place].first_out
+        while number != NONE:
+            link = ball.links[unsigned(number)]
+            target, number = nodes[link.target], link.next_out
+            target.contenders |= node.contenders * unsigned(target.base_step == node.base_step + 1)
 
 
 @helper

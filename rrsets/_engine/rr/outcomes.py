@@ -11,9 +11,9 @@ import numpy as np
 
 from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.ties import NEVER, takes
-from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, deepen, is_whole
+from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, deepen, has_positive_start, is_whole
 from rrsets._engine.rr.sample import BASE, PLAN, Label
-from rrsets._engine.simd import as_int64
+from rrsets._engine.simd import as_int64, unsigned
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper
 from rrsets._model.arrays import Ints
@@ -21,6 +21,7 @@ from rrsets._model.instance import Instance
 
 _NOBODY, _UNKNOWN = 2**14, 2**14 + 1  # holders that are no cascade
 _TIE_RULES = (None, True, False)
+_POSITIVE_WINS = _TIE_RULES.index(True)
 _SAVES, _HARMS = int(Label.SAVES), int(Label.HARMS)
 _ONE, _ALL = np.uint64(1), np.uint64(2**64 - 1)
 
@@ -59,21 +60,23 @@ def outcomes_of(ground: Ground, plans: Plans, ball: Ball, key: int) -> np.uint64
     """A bit for each campaign under which the root is misinformed."""
     at, outcomes = ball.state[0], np.uint64(0)
     # These have a bit for each campaign too.
-    early = unlike_base = unlike_plan = np.uint64(0)
+    early = in_time = unlike_base = unlike_plan = np.uint64(0)
     n_seen = 0
     for campaign in range(len(plans.tie_rules)):
         for seed in ball.seeds[n_seen : at.n_seeds]:  # A spread may have grown the ball.
             mask = plans.masks[seed.number]
             early |= mask * np.uint64(is_early(ground, ball, seed.place))
+            in_time |= mask * np.uint64(ball.nodes[seed.place].level + ground.delay <= at.depth)
             unlike_base |= mask
             unlike_plan |= ~mask if has_bit(mask, PLAN) else mask
         n_seen = at.n_seeds
         has_true_ties = plans.tie_rules[campaign] == 0
         if has_bit(early, campaign):
             continue
-        if campaign > BASE and not has_bit(unlike_base, campaign) and (
-            has_true_ties or (at.n_starts == 1 and not ground.has_detours)
-        ):  # fmt: skip
+        if not has_true_ties and not ground.has_detours:
+            is_tied = has_bit(in_time, campaign) or has_positive_start(ground, ball)
+            is_misinformed = not (is_tied and plans.tie_rules[campaign] == _POSITIVE_WINS)
+        elif campaign > BASE and has_true_ties and not has_bit(unlike_base, campaign):
             is_misinformed = has_bit(outcomes, BASE)
         elif campaign > PLAN and has_true_ties and not has_bit(unlike_plan, campaign):
             is_misinformed = has_bit(outcomes, PLAN)
@@ -134,11 +137,13 @@ def is_early(ground: Ground, ball: Ball, place: int) -> bool:
 
 @helper
 def _keep(ball: Ball, campaign: int) -> None:
-    for place in ball.queue[: ball.state[0].n_reached]:
+    at = ball.state[0]
+    for number, place in enumerate(ball.queue[: at.n_reached]):
         node = ball.nodes[place]
         node.plan_holder = node.holder
         if campaign == BASE:
             node.base_step, node.base_holder = node.step, node.holder
+            ball.core[number], at.n_core = place, at.n_reached
 
 
 @helper
@@ -185,11 +190,12 @@ def _spread(
             break
         step, first, head = step + 1 if head < size else ground.delay, head, size
         for place in ball.queue[first:head]:
-            holder, link = as_int64(nodes[place].holder), nodes[place].first_out
-            while link != NONE:
-                if holder != ground.new_campaign or ball.links[link].is_strong:
-                    size = _offer(ball, ranks, ball.links[link].target, step, holder, size)
-                link = ball.links[link].next_out
+            holder, number = as_int64(nodes[place].holder), nodes[place].first_out
+            while number != NONE:
+                link = ball.links[unsigned(number)]
+                if link.is_strong | (holder != ground.new_campaign):
+                    size = _offer(ball, ranks, as_int64(link.target), step, holder, size)
+                number = link.next_out
     at.n_reached, at.work = size, at.work + size // 2
     return int(_NOBODY if nodes[ROOT].step == NEVER else nodes[ROOT].holder)
 
@@ -197,9 +203,9 @@ def _spread(
 @helper
 def _offer(ball: Ball, ranks: Ints, place: int, step: int, cascade: int, size: int) -> int:
     """Returns how many nodes have been reached now."""
-    node = ball.nodes[place]
+    node = ball.nodes[unsigned(place)]
     if node.step == NEVER:
-        node.step, node.holder, ball.queue[size] = step, cascade, place
+        node.step, node.holder, ball.queue[unsigned(size)] = step, cascade, place
         return size + 1
     if node.step == step and node.holder != _UNKNOWN and (
         cascade == _UNKNOWN or takes(ranks, node.user, step, cascade, step, node.holder)

@@ -15,7 +15,6 @@ from rrsets._engine.rr.additions import label_additions
 from rrsets._engine.rr.ball import (
     BYTES_PER_LINK,
     BYTES_PER_NODE,
-    CANDIDATE,
     ROOT,
     SEED_SHIFT,
     Ball,
@@ -41,7 +40,7 @@ from rrsets._engine.rr.sample import (
     Sample,
     SetColumns,
 )
-from rrsets._engine.simd import as_int64
+from rrsets._engine.simd import as_int64, unsigned
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Floats, Ints
@@ -211,16 +210,12 @@ def _store(
 ) -> tuple[int, int]:
     """Append the members, and their words. Returns where each list ends."""
     arrival = as_int64(ball.nodes[ROOT].base_step)
+    worded = -1 if job.keeps_distances else _TIED
     for node in ball.nodes[: ball.state[0].n_nodes]:
         label = node.label & job.labels
-        if label and not (
-            ball.marks[node.user].tag & CANDIDATE and does_start(ground.acceptance, node.user, key)
-        ):
-            label &= _GAINS
-        sets.members[size], sets.labels[size] = node.user, label
-        size += label != 0
-        if label & _TIED:
-            sets.words[n_words], n_words = node.entries, n_words + 1
-        elif label and job.keeps_distances:
-            sets.words[n_words], n_words = arrival * DISTANCE_LIMIT + node.level, n_words + 1
+        label &= -1 if node.is_candidate & does_start(ground.acceptance, node.user, key) else _GAINS
+        sets.members[unsigned(size)], sets.labels[unsigned(size)] = node.user, label
+        distance = unsigned(arrival * DISTANCE_LIMIT + node.level)
+        sets.words[unsigned(n_words)] = distance if job.keeps_distances else node.entries
+        size, n_words = size + (label != 0), n_words + (label & worded != 0)
     return size, n_words

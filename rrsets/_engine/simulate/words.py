@@ -21,7 +21,7 @@ from rrsets._engine.diffusion.rules import Rules
 from rrsets._engine.diffusion.starts import new_campaign, places_starting, starting_worlds
 from rrsets._engine.diffusion.ties import outranks
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.simd import CHUNK, WORD, aligned_zeros, count_bits, lowest_bit
+from rrsets._engine.simd import CHUNK, WORD, aligned_zeros, count_bits, lowest_bit, unsigned
 from rrsets._engine.sparse import Span
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
@@ -35,8 +35,6 @@ _OFFERED = 2  # the worlds in which the cascade at hand reaches it now
 _LATEST = 3  # its latest arrival, counted from the first of this step
 
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
-# Numba tests a signed index for being negative, which slows a short loop. So these are unsigned.
-_at = np.uint64
 
 # Successes are applied once this many wait, while they are still in the nearest cache.
 _BATCH = 512
@@ -169,9 +167,11 @@ def _spread_word(run: _Run, word: int, scratch: _Scratch, size: int) -> tuple[in
             _settle(rules, cascade, step, scratch, frontier_end, (first_new, size))
         spreading = _ZERO
         for arrival in range(frontier_end, size):
-            is_rumour = log.cascades[_at(arrival)] < rules.n_misinformation
-            spreading |= log.worlds[_at(arrival)] if is_rumour else _ZERO
-            state[log.users[_at(arrival)], _ACTIVE] = state[log.users[_at(arrival)], _REACHED]
+            is_rumour = log.cascades[unsigned(arrival)] < rules.n_misinformation
+            spreading |= log.worlds[unsigned(arrival)] if is_rumour else _ZERO
+            state[log.users[unsigned(arrival)], _ACTIVE] = state[
+                log.users[unsigned(arrival)], _REACHED
+            ]
         if rules.rumour_only:
             worlds = spreading
         if worlds == _ZERO:
@@ -194,11 +194,13 @@ def _flip_batch(
     Returns the next arrival, the number of successes, and the flips.
     """
     log, (arrival, end) = scratch.log, arrivals
-    cascade = log.cascades[_at(arrival)]
+    cascade = log.cascades[unsigned(arrival)]
     n_hits = n_chunks = flips = 0
-    while arrival < end and log.cascades[_at(arrival)] == cascade and n_hits + n_chunks < _BATCH:
+    while (
+        arrival < end and log.cascades[unsigned(arrival)] == cascade and n_hits + n_chunks < _BATCH
+    ):
         look_ahead(edges, log.users, arrival, end)
-        user, worlds = log.users[_at(arrival)], log.worlds[_at(arrival)] & wanted
+        user, worlds = log.users[unsigned(arrival)], log.worlds[unsigned(arrival)] & wanted
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * n_chunks_of(edges, user)
         if chunk_flips < last - first:
@@ -207,17 +209,17 @@ def _flip_batch(
                 left = worlds
                 while left:
                     live = live_chunk(edges, chunk, last, keys[lowest_bit(left)])
-                    scratch.chunk_firsts[_at(n_chunks)] = chunk
-                    scratch.chunk_edges[_at(n_chunks)] = live
-                    scratch.chunk_worlds[_at(n_chunks)] = left & ~(left - _ONE)
+                    scratch.chunk_firsts[unsigned(n_chunks)] = chunk
+                    scratch.chunk_edges[unsigned(n_chunks)] = live
+                    scratch.chunk_worlds[unsigned(n_chunks)] = left & ~(left - _ONE)
                     n_chunks += live != _ZERO
                     left &= left - _ONE
         else:
             flips += last - first
             for edge in range(first, last):
-                live = worlds & live_worlds(edges, _at(edge), keys)
-                scratch.hit_users[_at(n_hits)] = edges.neighbours[_at(edge)]
-                scratch.hit_worlds[_at(n_hits)] = live
+                live = worlds & live_worlds(edges, unsigned(edge), keys)
+                scratch.hit_users[unsigned(n_hits)] = edges.neighbours[unsigned(edge)]
+                scratch.hit_worlds[unsigned(n_hits)] = live
                 n_hits += live != _ZERO
         arrival += 1
     return arrival, _unpack_chunks(edges, scratch, n_chunks, n_hits), flips
@@ -232,12 +234,12 @@ def _unpack_chunks(edges: Edges, scratch: _Scratch, n_chunks: int, n_hits: int) 
         for chunk in range(n_chunks):
             first, live = scratch.chunk_firsts[chunk], scratch.chunk_edges[chunk]
             world = scratch.chunk_worlds[chunk]
-            scratch.hit_users[_at(n_hits + chunk)] = edges.neighbours[first + lowest_bit(live)]
-            scratch.hit_worlds[_at(n_hits + chunk)] = world
+            scratch.hit_users[unsigned(n_hits + chunk)] = edges.neighbours[first + lowest_bit(live)]
+            scratch.hit_worlds[unsigned(n_hits + chunk)] = world
             live &= live - _ONE
-            scratch.chunk_firsts[_at(kept)] = first
-            scratch.chunk_edges[_at(kept)] = live
-            scratch.chunk_worlds[_at(kept)] = world
+            scratch.chunk_firsts[unsigned(kept)] = first
+            scratch.chunk_edges[unsigned(kept)] = live
+            scratch.chunk_worlds[unsigned(kept)] = world
             kept += live != _ZERO
         n_hits, n_chunks = n_hits + n_chunks, kept
     return n_hits
@@ -254,7 +256,7 @@ def _offer(scratch: _Scratch, n_hits: int, size: int) -> int:
         state[user, _OFFERED] = earlier | worlds
         opens[hit] = (earlier == _ZERO) & (worlds != _ZERO)
     for hit in range(n_hits):
-        scratch.log.users[_at(size)] = users[hit]
+        scratch.log.users[unsigned(size)] = users[hit]
         size += opens[hit] != _ZERO
     return size
 
@@ -266,10 +268,10 @@ def _settle(
     """Complete a cascade's new arrivals. In a tie, the one that the user ranks lower gives way."""
     state, log = scratch.state, scratch.log
     for arrival in range(*arrivals):
-        user = log.users[_at(arrival)]
+        user = log.users[unsigned(arrival)]
         worlds, reached = state[user, _OFFERED], state[user, _REACHED]
         rival = np.int64(state[user, _LATEST]) if reached != state[user, _ACTIVE] else np.int64(-1)
-        scratch.rivals[_at(arrival - step_start)] = rival
+        scratch.rivals[unsigned(arrival - step_start)] = rival
         state[user, _OFFERED] = _ZERO
         state[user, _REACHED] = reached | worlds
         state[user, _LATEST] = arrival - step_start
@@ -280,6 +282,6 @@ def _settle(
                 else:
                     worlds &= ~log.worlds[step_start + rival]
                 rival = scratch.rivals[rival]
-        log.worlds[_at(arrival)] = worlds
-        log.cascades[_at(arrival)] = cascade
-        log.steps[_at(arrival)] = step
+        log.worlds[unsigned(arrival)] = worlds
+        log.cascades[unsigned(arrival)] = cascade
+        log.steps[unsigned(arrival)] = step
