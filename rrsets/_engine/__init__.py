@@ -7,7 +7,7 @@ from rrsets._engine.diffusion.campaign import Campaign
 from rrsets._engine.diffusion.worlds import ROUNDS, STREAM_LENGTH, Purpose, Streams, Worlds
 from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
 from rrsets._engine.rr.cores import Fates
-from rrsets._engine.rr.coverage import Coverage
+from rrsets._engine.rr.coverage import Coverage, credit
 from rrsets._engine.rr.influence import most_influential
 from rrsets._engine.rr.sample import BASE, MOST_CAMPAIGNS, PLAN, Label, Request, Sample
 from rrsets._engine.rr.sampler import Allowance

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from rrsets._model.arrays import Floats
+from rrsets._model.arrays import Flags, Floats
 
 _ROUNDING = 1e-12
 _MOST_BRANCHES = 60
@@ -12,7 +12,9 @@ _MOST_BRANCHES = 60
 
 def best_shares(gains: Floats, costs: Floats, limit: float) -> Floats:
     """How much to buy of each item, if parts may be bought. Items above `limit` are left out."""
-    rates = np.where(costs <= limit * (1 + _ROUNDING), gains / costs, 0.0)
+    if not len(costs):
+        return gains
+    rates = np.where(_fits(costs, limit), gains / costs, 0.0)
     count = int(min(limit / costs.min() + 1, len(rates)))
     first = np.argpartition(-rates, count - 1)[:count]
     order = first[np.argsort(-rates[first], kind="stable")]
@@ -20,6 +22,17 @@ def best_shares(gains: Floats, costs: Floats, limit: float) -> Floats:
     shares = np.zeros(len(gains))
     shares[order] = (left / costs[order]).clip(0, 1) * (rates[order] > 0)
     return shares
+
+
+def surpluses(gains: Floats, costs: Floats, limit: float) -> Floats:
+    """How far each gain exceeds its cost, at the best rate that `best_shares` leaves unbought.
+
+    The most gain falls by at least a positive surplus if its item is left out, and by at least a
+    negative one if its item is bought whole.
+    """
+    fits = _fits(costs, limit)
+    rate = (gains / costs)[fits & (best_shares(gains, costs, limit) < 1)].max(initial=0)
+    return np.where(fits, gains - rate * costs, -np.inf)
 
 
 def most_gain(gains: Floats, costs: Floats, limit: float, filler_rate: float = 0.0) -> float:
@@ -33,7 +46,7 @@ def most_gain(gains: Floats, costs: Floats, limit: float, filler_rate: float = 0
     def branch(gone: tuple[int, ...], gained: float, left: float) -> tuple[float, ...]:
         offered = surplus.copy()
         offered[list(gone)] = 0.0
-        shares = best_shares(offered, costs, left) if len(costs) else offered
+        shares = best_shares(offered, costs, left)
         parts = np.flatnonzero((shares > 0) & (shares < 1))
         at_most = gained + float(offered @ shares)
         return -at_most, parts[0] if len(parts) else -1, gained, left, *gone
@@ -50,3 +63,7 @@ def most_gain(gains: Floats, costs: Floats, limit: float, filler_rate: float = 0
             branches, branch(settled, gained + surplus[item], max(left - costs[item], 0))
         )
     return float(filler_rate * limit - branches[0][0])
+
+
+def _fits(costs: Floats, limit: float) -> Flags:
+    return costs <= limit * (1 + _ROUNDING)

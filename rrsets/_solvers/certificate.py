@@ -15,6 +15,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,6 @@ from rrsets._engine import (
     PLAN,
     Campaign,
     Coverage,
-    Label,
     Sample,
     Tightness,
     Workspace,
@@ -31,7 +31,7 @@ from rrsets._engine import (
     settled_of,
     shortlist_of,
 )
-from rrsets._model.arrays import Flags, Floats
+from rrsets._model.arrays import Flags, Floats, Seeds
 from rrsets._model.budget import Budget
 from rrsets._model.results import Certificate, Estimate
 from rrsets._solvers.objectives.covered import CoverObjective
@@ -61,9 +61,16 @@ class Gap:
     may_reach: Callable[[float, Budget], bool] | None = None
 
 
+class _Guess(NamedTuple):
+    """From the sample that chose. See `shortlist_of`."""
+
+    seeds: Seeds
+    next_rate: float
+
+
 @phase("certificate")
 def gap_of(strategy: Strategy, budget: Budget, sample: Sample) -> Gap:
-    """`sample` is fresh, and was drawn for the plan. The strategy's own sample only sets λ."""
+    """`sample` is fresh, and was drawn for the plan. The strategy's own sample only guides."""
     engine, seeds = strategy.sampler.engine, sample.request.plan
     if not budget.buys_any(engine.instance) or engine.limits.most_saved == 0:
         return Gap(budget, math.inf, most_saved=0.0)
@@ -82,7 +89,12 @@ def gap_of(strategy: Strategy, budget: Budget, sample: Sample) -> Gap:
         margin=_MARGIN * accuracy * float(abs(saved).sum()),
         most_work=_MOST_WORK * strategy.sampler.allowance.work,
     )
-    gap = engine.submit_here(partial(_beyond, sample.reweighted(weights), budget, tightness))()
+    cover = strategy.sets.cover
+    likely = cover.best_cover(budget)
+    rate = cover.next_rate(likely, budget.beyond_kept()) * cover.coverage.sample.unit / sample.unit
+    guess = _Guess(likely[len(budget.kept) :], rate)
+    job = partial(_beyond, sample.reweighted(weights), budget, guess, tightness)
+    gap = engine.submit_here(job)()
     if set(seeds) == set(budget.kept) and not budget.has_room(seeds):  # There is no other plan.
         gap = replace(gap, at_most=0.0, at_best=0.0)
     # The tilt costs about as much as the last term, and a rival can be lucky by two errors.
@@ -116,19 +128,21 @@ def _best_lambda(sampler: Sampler, sets: Sets, risk: float) -> float:
     return math.sqrt(2 * math.log(1 / risk) / (_DIFFERING * variance)) / sets.coarseness
 
 
-def _beyond(sample: Sample, budget: Budget, wanted: Tightness, workspace: Workspace) -> Gap:
+def _beyond(
+    sample: Sample, budget: Budget, guess: _Guess, wanted: Tightness, workspace: Workspace
+) -> Gap:
     """How far the best cover within `budget` can lie above the floor, which is the plan's side."""
     n_users, unit, ours = workspace.instance.graph.n_users, sample.unit, wanted.floor
-    coverage = Coverage(sample, n_users)
     if budget.kept:  # Every rival covers their sets, so only the others are left to compete for.
-        ours -= sample.sets.weights[coverage.covered(budget.kept, Label.AWARE)].sum()
-        coverage = Coverage(sample := coverage.beyond(budget.kept), n_users)
+        whole, sample = sample, Coverage(sample, n_users).beyond(budget.kept)
+        ours -= (whole.sets.weights - sample.sets.weights).sum()
     rest, wanted = budget.beyond_kept(), wanted._replace(floor=ours)
-    good = CoverObjective(coverage).best_cover(rest)
-    shortlist = shortlist_of(sample, n_users, good, rest)
-    bound = cover_bound(
-        shortlist, shortlist.flags_of(good), rest, wanted, workspace.check_cancelled
-    )
+    shortlist = shortlist_of(sample, n_users, guess.seeds, rest, guess.next_rate)
+    good = np.zeros(len(shortlist.users), bool)
+    if len(good):
+        cover = CoverObjective(shortlist.coverage())
+        good[list(cover.best_cover(rest.among(shortlist.users)))] = True
+    bound = cover_bound(shortlist, good, rest, wanted, workspace.check_cancelled)
 
     def may_reach(gap: float, other: Budget) -> bool:
         needed = (ours + gap / unit) * (1 - 1e-9)

@@ -127,7 +127,10 @@ class Sampler:
         earlier: Sample | None = None,
     ) -> Sample:
         """As `Engine.sample`. A sample `like` the one wanted says how much work a world takes."""
-        request, work = replace(request, stride=self.stride()), like.work_per_world if like else 0.0
+        request, work = (
+            replace(request, stride=self.stride()),
+            like.work_per_world if like else None,
+        )
         return self.engine.sample(worlds, request, left, work, earlier)
 
     def expected_count(self, like: Grown) -> float:

@@ -8,6 +8,7 @@ from rrsets._engine import Coverage, Label, shortlist_of
 from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.rr import overlap
 from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
+from rrsets._engine.rr.dual import linear_bound
 from rrsets._engine.rr.overlap import overlap_bounds
 from rrsets._engine.rr.sample import Sample, SetColumns
 from rrsets._model.budget import Budget
@@ -38,10 +39,16 @@ def random_cover(seed, n_users, n_sets, density=None):
 LINEAR, WITH_OVERLAPS = Tightness(1e-4), Tightness(1e-4, margin=0, most_work=1e7)
 
 
+def listed(coverage, seeds, budget):
+    """The shortlist, and a flag for each of its users who is among `seeds`."""
+    rate = CoverObjective(coverage).next_rate(seeds, budget)
+    shortlist = shortlist_of(coverage.sample, coverage.n_users, seeds, budget, rate)
+    return shortlist, np.isin(shortlist.users, seeds)
+
+
 def bound_of(coverage, budget, tightness=LINEAR):
     seeds = greedy(CoverObjective(coverage, Label.AWARE), Budget(budget))
-    shortlist = shortlist_of(coverage.sample, coverage.n_users, seeds, Budget(budget))
-    good = shortlist.flags_of(seeds)
+    shortlist, good = listed(coverage, seeds, Budget(budget))
     tightness = tightness._replace(floor=shortlist.covered(good))
     return cover_bound(shortlist, good, Budget(budget), tightness, lambda: None).at_most
 
@@ -84,8 +91,7 @@ def test_the_bound_holds_from_any_start(seed):
     matrix, weights, coverage = random_cover(seed, 12, 60)
     best = max(weights @ matrix[:, list(c)].any(axis=1) for c in combinations(range(12), 3))
     for seeds in (), (0,), (1, 5, 7):
-        shortlist = shortlist_of(coverage.sample, 12, seeds, Budget(3))
-        good = shortlist.flags_of(seeds)
+        shortlist, good = listed(coverage, seeds, Budget(3))
         bound = cover_bound(shortlist, good, Budget(3), WITH_OVERLAPS, lambda: None)
         assert bound.linear >= bound.at_most >= best - 1e-9
 
@@ -103,31 +109,55 @@ def test_every_bound_with_overlaps_holds_whatever_its_start_and_its_core(seed, m
     monkeypatch.setattr(overlap, "_STEPS_PER_BOUND", (1, 7, 20)[seed // 8])
     monkeypatch.setattr(overlap, "_MOST_CORE", (14, 11)[seed % 2])
     (coverage, best), budget = dense_cover(seed, 0.1 + seed % 3 / 10), 1 + seed % 5
-    shortlist = shortlist_of(coverage.sample, 14, (0,), Budget(3))
+    shortlist, good = listed(coverage, (0,), Budget(3))
     prices = np.random.default_rng(seed).random(len(shortlist.weights))
-    good = shortlist.flags_of((0,))
     bounds = overlap_bounds(shortlist, good, Budget(budget), prices, 1e9, lambda: None)
     assert min(bound for bound, _ in islice(bounds, 20)) >= best[budget] - 1e-9
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_overlaps_close_most_of_the_linear_programmes_gap_where_sets_are_small(seed):
+def test_overlaps_close_most_of_the_linear_programmes_gap_where_sets_are_small(seed, monkeypatch):
+    monkeypatch.setattr("rrsets._engine.rr.bound._MOST_BRANCHINGS", 0)
     coverage, best = dense_cover(seed, 0.15)
     linear, tight = (bound_of(coverage, 4, tightness) for tightness in (LINEAR, WITH_OVERLAPS))
     assert linear > 1.02 * best[4]
     assert -1e-9 <= tight - best[4] < 0.5 * (linear - best[4])
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_enough_branching_ends_at_the_best_cover(seed, monkeypatch):
+    monkeypatch.setattr("rrsets._engine.rr.bound._MOST_BRANCHINGS", 1000)
+    monkeypatch.setattr("rrsets._engine.rr.bound._NEGLIGIBLE", 0)
+    (coverage, best), budget = dense_cover(seed, 0.1 + seed % 3 / 10), 2 + seed % 4
+    bound = bound_of(coverage, budget, Tightness(1e-4, margin=0))
+    assert best[budget] - 1e-9 <= bound <= 1.002 * best[budget]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bounds_with_and_without_each_user_hold(seed):
+    matrix, weights, coverage = random_cover(seed, 10, 80, 0.2)
+    costs = np.random.default_rng(seed).choice([0.3, 1, 2.5] if seed % 2 else [1.0], 10)
+    budget, choices = Budget(2 + seed % 3, costs), affordable_choices(costs, 2 + seed % 3)
+    covers, (shortlist, _) = weights @ (matrix @ choices.T > 0), listed(coverage, (), budget)
+    prices = np.ones(len(shortlist.weights))
+    linear = linear_bound(shortlist, budget, prices, covers.max(), 1e-4, lambda: None)
+    for user in range(10):
+        holds = choices[:, user] == 1
+        assert linear.at_most_with[user] >= covers[holds].max(initial=-np.inf) - 1e-9
+        assert linear.at_most_without[user] >= covers[~holds].max() - 1e-9
+    assert (linear.at_most_with < linear.at_most).any()
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_shortlist_keeps_every_cover_of_its_users(seed):
     matrix, weights, coverage = random_cover(seed, 30, 400)
-    shortlist = shortlist_of(coverage.sample, 30, (0, 1), Budget(2))
+    shortlist, _ = listed(coverage, (0, 1), Budget(2))
     assert len(shortlist.weights) < len(weights)
     totals = weights @ matrix
     assert shortlist.most_left_out == np.delete(totals, shortlist.users).max()
     for seeds in combinations(shortlist.users.tolist(), 2):
         expected = weights @ matrix[:, seeds].any(axis=1)
-        assert shortlist.covered(shortlist.flags_of(seeds)) == expected
+        assert shortlist.covered(np.isin(shortlist.users, seeds)) == expected
 
 
 def affordable_choices(costs, limit):
@@ -157,9 +187,9 @@ def test_no_users_whom_the_money_pays_for_cover_more(seed, few_users, monkeypatc
 
     budget = Budget([0.3, 1.1, 2.5, 3][seed % 4], costs)
     seeds = CoverObjective(coverage).best_cover(budget)
-    shortlist = shortlist_of(coverage.sample, 11, seeds, budget)
+    shortlist, good = listed(coverage, seeds, budget)
     assert budget.allows(seeds)
-    good, best = shortlist.flags_of(seeds), best_within(budget.limit)
+    best = best_within(budget.limit)
     bound = cover_bound(
         shortlist, good, budget, Tightness(1e-4, floor=best, margin=0), lambda: None
     )

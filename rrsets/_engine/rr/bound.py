@@ -1,8 +1,9 @@
 """An upper bound on max-coverage: the linear programme's, tightened where that stays loose.
 
-The programme can buy users in part. Where all cost the same, `overlap.py` counts what those parts
-have in common, which raises the certificate by 0.025 for a weak correction on email-Eu-core. Where
-costs differ it branches on the dearest users, which gains 0.06 for a small budget on Higgs-10K.
+The programme can buy users in part, so the bound branches on those. Each branch also settles the
+users who, by the programme's prices, must be in or out of any cover that beats the best one known.
+Mostly that leaves a few dozen. On a dense network it leaves too many, and `overlap.py` goes on: for
+a weak correction on email-Eu-core, that raises the certificate by 0.025.
 """
 
 import math
@@ -18,10 +19,11 @@ from rrsets._engine.rr.shortlist import Shortlist
 from rrsets._model.arrays import Flags, Floats
 from rrsets._model.budget import Budget
 
-# Tightening is not worth its time if it could gain only this share of the gap, or half a margin.
+# Tightening is not worth its time if it could gain only this share of the gap. Counting overlaps is
+# slow, so it must also stand to gain half a margin.
 _NEGLIGIBLE = 0.1
-# Branching may take this many entries of the matrix into subproblems. A larger matrix still gets
-# two branchings for each margin that it could gain, up to half of the most.
+# Branching may take this many entries of the matrix into subproblems. With costs, a larger one
+# still gets two branchings for each margin that it could gain, up to half of the most.
 _BRANCHING_ENTRIES, _MOST_BRANCHINGS = 2**21, 12
 
 
@@ -39,6 +41,13 @@ class Bound(NamedTuple):
     linear: float  # the same before it was tightened
     at_best: float  # an estimate of what endless work would bring it down to
     prices: Floats  # of the linear programme
+
+
+class _Search(NamedTuple):
+    attained: float  # covers that are no larger are passed over
+    enough: float  # a bound that need not be lowered
+    tolerance: float
+    check: Callable[[], None]
 
 
 class _Branch(NamedTuple):
@@ -65,16 +74,15 @@ def cover_bound(
     first = linear_bound(
         shortlist, budget, prices, shortlist.covered(good), wanted.tolerance, check
     )
-    linear, attained, prices, _ = first
-    best, at_best = linear, attained
+    linear, attained, prices = first[:3]
     negligible = _NEGLIGIBLE * (linear - wanted.floor)
-    enough = max(wanted.floor + wanted.margin, attained + max(negligible, wanted.margin / 2))
-    if linear > enough and len(np.unique(budget.costs_of(shortlist.users))) > 1:
-        earned = min(2 * (linear - enough) / (wanted.margin or 1), _MOST_BRANCHINGS // 2)
-        root = _Branch(shortlist, budget, 0.0, first)
-        best = _branched(root, enough, int(earned), wanted.tolerance, check)
-    elif linear > enough and good.any():
-        earlier = math.inf
+    enough = max(wanted.floor + wanted.margin, attained + negligible)
+    has_costs = len(np.unique(budget.costs_of(shortlist.users))) > 1
+    earned = min(2 * (linear - enough) / (wanted.margin or 1), _MOST_BRANCHINGS // 2) * has_costs
+    search = _Search(attained, enough, wanted.tolerance, check)
+    best, at_best = _branched(_Branch(shortlist, budget, 0.0, first), search, earned), attained
+    enough, earlier = max(enough, attained + wanted.margin / 2), math.inf
+    if best > enough and good.any() and not has_costs:
         bounds = overlap_bounds(shortlist, good, budget, prices, wanted.most_work, check)
         for bound, estimate in bounds:
             best, at_best = min(best, bound), estimate
@@ -93,50 +101,41 @@ def may_cover(
     """False if no users within `budget` can cover `weight`. `prices` are those to start from."""
     less = weight * (1 - 2 * tolerance)
     first = linear_bound(shortlist, budget, prices, less, tolerance, lambda: None)
-    root = _Branch(shortlist, budget, 0.0, first)
-    return _branched(root, less * (1 + tolerance), 1, tolerance, lambda: None) >= weight
+    search = _Search(less, less * (1 + tolerance), tolerance, lambda: None)
+    return _branched(_Branch(shortlist, budget, 0.0, first), search, 1) >= weight
 
 
-def _branched(
-    root: _Branch, enough: float, earned: int, tolerance: float, check: Callable[[], None]
-) -> float:
-    """Split the branch with the highest bound, while that is above `enough`."""
-    branches, affordable = [root], _BRANCHING_ENTRIES // (2 * root.shortlist.matrix.nnz + 1)
-    for _ in range(min(max(affordable, earned), _MOST_BRANCHINGS)):
+def _branched(root: _Branch, search: _Search, earned: float) -> float:
+    """Split the branch with the highest bound, while that is too high."""
+    branches, entries = [root], 0
+    for count in range(_MOST_BRANCHINGS):
         top = branches[-1]
-        shares, costs = top.linear.shares, top.budget.costs_of(top.shortlist.users)
-        doubt = shares * (1 - shares) * costs
-        if top.at_most <= enough or doubt.max(initial=0) < 1e-9 * top.budget.limit + 1e-300:
+        shortlist, linear = top.shortlist, top.linear
+        target = search.attained * (1 - 1e-9) - top.settled
+        bought = linear.at_most_without < target
+        left = ~bought & (linear.at_most_with >= target)
+        doubt = linear.shares * (1 - linear.shares) * top.budget.costs_of(shortlist.users) * left
+        if top.at_most <= search.enough or doubt.max(initial=0) < 1e-9 * top.budget.limit + 1e-300:
             break
-        column = int(doubt.argmax())
-        branches[-1:] = (_settle(top, column, own, enough, tolerance, check) for own in (0, 1))
+        entries += 2 * int(left[shortlist.matrix.indices].sum())
+        if entries > _BRANCHING_ENTRIES and count + 1 > earned:
+            break
+        doubtful = np.arange(len(left)) == doubt.argmax()
+        ways = bought, bought | doubtful
+        branches[-1:] = (_branch(top, left & ~doubtful, own, search) for own in ways)
         branches.sort(key=lambda branch: branch.at_most)
-    return branches[-1].at_most
+    return max(branches[-1].at_most, min(search.attained, root.at_most))
 
 
-def _settle(
-    parent: _Branch,
-    column: int,
-    bought: int,
-    enough: float,
-    tolerance: float,
-    check: Callable[[], None],
-) -> _Branch:
+def _branch(parent: _Branch, left: Flags, bought: Flags, search: _Search) -> _Branch:
     whole, budget = parent.shortlist, parent.budget
-    others = np.arange(len(whole.users)) != column
-    is_open = whole.matrix @ (bought * ~others) == 0
-    gained = float(whole.weights[~is_open].sum())
-    rest = replace(
-        whole,
-        users=whole.users[others],
-        matrix=whole.matrix[is_open][:, others],
-        weights=whole.weights[is_open],
-        total=whole.total - gained,
-    )
+    rest, prices = whole.narrowed(left, bought, parent.linear.prices)
     # A little is spared, so that no rounding of the difference shuts a user out.
-    spent = bought * budget.costs_of(whole.users)[column] * (1 - 1e-9)
-    left, settled = replace(budget, limit=max(budget.limit - spent, 0)), parent.settled + gained
-    prices, target = parent.linear.prices[is_open], enough * (1 - 2 * tolerance) - settled
-    linear = linear_bound(rest, left, prices, target, tolerance, check)
+    costs = budget.costs_of(whole.users[bought])
+    spent = costs.sum() * (1 - 1e-9 * (costs % 1).any())
+    budget = replace(budget, limit=max(budget.limit - spent, 0))
+    settled = parent.settled + whole.covered(bought)
+    target = search.enough * (1 - 2 * search.tolerance) - settled
+    linear = linear_bound(rest, budget, prices, target, search.tolerance, search.check)
     at_most = min(linear.at_most, parent.at_most - settled)
-    return _Branch(rest, left, settled, linear._replace(at_most=at_most))
+    return _Branch(rest, budget, settled, linear._replace(at_most=at_most))

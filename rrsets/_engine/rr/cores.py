@@ -29,6 +29,7 @@ from rrsets._model.instance import Instance
 MOST_CORE_WORDS = 1 + 2 * WORD
 _LOWER, _AWARE, _TIED = map(int, (Label.LOWER, Label.AWARE, Label.TIED))
 _HOLDER_BITS, _HOLDER_MASK, _ONE = np.uint64(16), np.uint64(2**16 - 1), np.uint64(1)
+_GOLDEN, _SLOT_SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(58)  # They hash a word to 6 bits.
 
 
 class Cores(NamedTuple):
@@ -37,6 +38,15 @@ class Cores(NamedTuple):
     ranks: Ints
     n_misinformation: int
     holders: Ints  # scratch, by node
+    tried: Ints  # scratch: some members' words, by their hashes
+    found: Ints  # and what each of those would gain
+
+
+class _Ledger(NamedTuple):
+    weights: Floats  # by set
+    n_sure: Ints  # by set, the seeds who save its root whatever the others do
+    credited: Ints  # by member: 1 if seeding it too would save the root, and −1 if harm it
+    gains: Floats  # by user, the weighted sum of those
 
 
 @helper
@@ -75,7 +85,15 @@ class Fates:
         sets, self._coverage = coverage.sample.sets, coverage
         ranks = np.require(instance.ranks, np.uint8, ["C", "W"])
         starts, holders = starts_of(sets.n_words), np.empty(WORD, np.int64)
-        self._cores = Cores(starts, sets.words, ranks, instance.n_misinformation, holders)
+        self._cores = Cores(
+            starts,
+            sets.words,
+            ranks,
+            instance.n_misinformation,
+            holders,
+            np.empty(WORD, np.uint64),
+            np.empty(WORD, np.int8),
+        )
         self._has_core, self.is_unsure = sets.n_words > 1, sets.n_words == 1
         self._was_misinformed = coverage.sample.misinformed(BASE)
         # A seed with one of these labels saves the set's root whatever the others do.
@@ -83,7 +101,8 @@ class Fates:
         self._seeds: set[int] = set()
         self._is_seed, self._gains = np.zeros(coverage.n_users, bool), np.zeros(coverage.n_users)
         self._n_sure = np.zeros(len(sets.roots), np.int32)  # by set, its seeds with such a label
-        self._credit(np.arange(len(sets.roots)), 1.0)
+        self._credited = np.zeros(len(sets.members), np.int8)
+        self._credit(np.arange(len(sets.roots)))
 
     def saved(self, seeds: Seeds) -> Floats:
         """By set: its weight if `seeds` save its root, and minus that if they harm it."""
@@ -103,11 +122,10 @@ class Fates:
         """By user, what it adds to `seeds`. This is quick if they are much like the last call's."""
         for user in sorted(self._seeds.symmetric_difference(seeds)):
             sure, tied = self._sets_of(user)
-            sets = np.concatenate([sure, tied])
-            self._credit(sets[self._n_sure[sets] == 0], -1.0)
-            self._n_sure[sure] += -1 if self._is_seed[user] else 1
             self._is_seed[user] ^= True
-            self._credit(sets[self._n_sure[sets] == 0], 1.0)
+            self._n_sure[sure] += 1 if self._is_seed[user] else -1
+            changed = sure[self._n_sure[sure] == self._is_seed[user]]
+            self._credit(np.concatenate([changed, tied[self._n_sure[tied] == 0]]))
         self._seeds = set(seeds)
         return self._gains
 
@@ -117,11 +135,11 @@ class Fates:
         is_sure = labels & self._sure_labels[sets] != 0
         return sets[is_sure], sets[~is_sure & (labels & _TIED != 0)]
 
-    def _credit(self, chosen: Ints, sign: float) -> None:
+    def _credit(self, chosen: Ints) -> None:
         sample, chosen = self._coverage.sample, chosen.astype(np.int64)
-        sets = sample.rows, sample.sets.weights, self._cores
+        ledger = _Ledger(sample.sets.weights, self._n_sure, self._credited, self._gains)
         for first, last in spans_of(starts_of(sample.sets.sizes[chosen])):
-            _credit(*sets, chosen[first:last], self._is_seed, sign, self._gains)
+            _credit(sample.rows, self._cores, chosen[first:last], self._is_seed, ledger)
 
 
 @kernel
@@ -132,26 +150,28 @@ def _settle(sets: Rows, cores: Cores, chosen: Ints, is_seed: Flags, is_misinform
 
 
 @kernel
-def _credit(
-    sets: Rows,
-    weights: Floats,
-    cores: Cores,
-    chosen: Ints,
-    is_seed: Flags,
-    sign: float,
-    totals: Floats,
-) -> None:
-    """Add to each user's total what seeding it too would save of the chosen sets' roots.
-
-    Sets whose roots a seed surely saves must not be among them.
-    """
+def _credit(sets: Rows, cores: Cores, chosen: Ints, is_seed: Flags, ledger: _Ledger) -> None:
+    """Bring up to date what each member of the chosen sets would save, if it were seeded too."""
     for number in chosen:
-        weight = sign * weights[number]
-        if cores.starts[number + 1] > cores.starts[number] + 1:
-            _credit_core(sets, cores, number, is_seed, weight, totals)
+        weight, is_open = ledger.weights[number], ledger.n_sure[number] == 0
+        if is_open and cores.starts[number + 1] > cores.starts[number] + 1:
+            _credit_core(sets, cores, number, is_seed, ledger)
         else:
             for member in entries_of_row(sets.starts, number):
-                totals[sets.columns[member]] += weight * (sets.data[member] & _AWARE != 0)
+                _book(
+                    sets,
+                    ledger,
+                    member,
+                    weight,
+                    as_int64(is_open & (sets.data[member] & _AWARE != 0)),
+                )
+
+
+@helper
+def _book(sets: Rows, ledger: _Ledger, member: int, weight: float, gain: int) -> None:
+    at = unsigned(member)
+    ledger.gains[sets.columns[at]] += weight * (gain - ledger.credited[at])
+    ledger.credited[at] = gain
 
 
 @helper
@@ -171,21 +191,22 @@ def _entries_of_seeds(
 
 
 @helper
-def _credit_core(
-    sets: Rows, cores: Cores, number: int, is_seed: Flags, weight: float, totals: Floats
-) -> None:
-    first, end = cores.starts[number], sets.starts[number + 1]
+def _credit_core(sets: Rows, cores: Cores, number: int, is_seed: Flags, ledger: _Ledger) -> None:
+    first, weight = cores.starts[number], ledger.weights[number]
     words, entries = _entries_of_seeds(sets, cores, number, is_seed)
-    (now, winnable), tried, gain = _spread(cores, first, entries), entries, 0.0
-    for user in sets.columns[sets.starts[number] : end - len(words)]:
-        totals[user] += weight * now
-    for place, user in enumerate(sets.columns[end - len(words) : end]):
-        if not words[place] & winnable:
-            continue
-        if entries | words[place] != tried:
-            tried = entries | words[place]
-            gain = weight * (as_int64(now) - as_int64(_spread(cores, first, tried)[0]))
-        totals[user] += gain
+    (now, winnable), first_tied = (
+        _spread(cores, first, entries),
+        sets.starts[number + 1] - len(words),
+    )
+    for member in range(unsigned(sets.starts[number]), unsigned(first_tied)):
+        _book(sets, ledger, member, weight, as_int64(now))
+    cores.tried[:] = 0  # Many members enter at the same nodes, and one spread serves them all.
+    for place in range(len(words)):
+        word, slot = words[place], words[place] * _GOLDEN >> _SLOT_SHIFT
+        if cores.tried[slot] != word:
+            then = _spread(cores, first, entries | word)[0] if word & winnable else now
+            cores.tried[slot], cores.found[slot] = word, as_int64(now) - as_int64(then)
+        _book(sets, ledger, first_tied + place, weight, as_int64(cores.found[slot]))
 
 
 @helper

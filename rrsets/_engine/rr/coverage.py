@@ -64,14 +64,12 @@ class Coverage:
             return self.sample
         return self.sample.reweighted(self.sample.sets.weights * ~self.covered(seeds, Label.AWARE))
 
-    def credit(self, totals: Floats, chosen: Ints, label: Label, sign: float = 1.0) -> None:
-        """Add the weight of each chosen set to the totals of its members who carry `label`."""
-        rows, sets = self.sample.rows, self.sample.sets
-        if not len(chosen):
-            return
-        chosen = chosen.astype(np.int64, copy=False)
-        for first, last in spans_of(starts_of(sets.sizes[chosen])):
-            _credit(rows, sets.weights, chosen[first:last], int(label), sign, totals)
+
+def credit(sample: Sample, totals: Floats, chosen: Ints, label: Label, sign: float = 1.0) -> None:
+    """Add the weight of each chosen set to the totals of its members who carry `label`."""
+    rows, sets, chosen = sample.rows, sample.sets, chosen.astype(np.int64, copy=False)
+    for first, last in spans_of(starts_of(sets.sizes[chosen])):
+        _credit(rows, sets.weights, chosen[first:last], int(label), sign, totals)
 
 
 @kernel
@@ -81,4 +79,4 @@ def _credit(
     for number in chosen:
         weight = sign * weights[number]
         for entry in entries_of_row(sets.starts, number):
-            totals[sets.columns[entry]] += weight if sets.data[entry] & label == label else 0.0
+            totals[sets.columns[entry]] += weight * (sets.data[entry] & label == label)

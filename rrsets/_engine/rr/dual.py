@@ -50,6 +50,9 @@ class Linear(NamedTuple):
     attained: float  # the target, or a larger cover that was seen
     prices: Floats
     shares: Floats  # about how much of each user the programme buys
+    # By user, the bound for plans that hold it, and for plans that don't.
+    at_most_with: Floats
+    at_most_without: Floats
 
 
 def linear_bound(
@@ -91,8 +94,10 @@ def linear_bound(
         if stalled == _PATIENCE:
             pace, stalled = pace / 2, 0
         _move(matrix, dual, pace * (bound - target) / steepness)  # Polyak's step
-    best = min(best, best_unpaid + shortlist.most_bought(best_columns, budget))
-    return Linear(min(best, shortlist.total), target, dual.prices, purchases)
+    at_most = min(best, best_unpaid + shortlist.most_bought(best_columns, budget), shortlist.total)
+    surplus = shortlist.surplus(best_columns, budget)
+    by_user = best + surplus.clip(max=0), best - surplus.clip(min=0)
+    return Linear(at_most, target, dual.prices, purchases, *by_user)
 
 
 def first_prices(shortlist: Shortlist, good: Flags, budget: Budget) -> Floats:

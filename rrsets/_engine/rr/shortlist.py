@@ -5,17 +5,20 @@ one, which leaves a small sparse matrix. With all users listed, a solve on Higgs
 quarter longer.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsets._engine.rr.sample import Label, Sample
+from rrsets._engine.diffusion.worlds import Worlds
+from rrsets._engine.rr.coverage import Coverage, credit
+from rrsets._engine.rr.sample import Label, Sample, SetColumns
+from rrsets._engine.simd import unsigned
 from rrsets._engine.sparse import Rows, Span, entries_of_row, spans_of
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
-from rrsets._model.knapsack import best_shares, most_gain
+from rrsets._model.knapsack import best_shares, most_gain, surpluses
 
 # A user is left out if all its sets together weigh less than this share of what one more seed would
 # gain. Both are divided by the user's cost.
@@ -33,8 +36,26 @@ class Shortlist:
     most_left_out: float  # the most weight that the sets of any other user hold, for its cost
     total: float  # the weight of all sets, those of the other users too
 
-    def flags_of(self, seeds: Seeds) -> Flags:
-        return np.isin(self.users, seeds)
+    def coverage(self) -> Coverage:
+        """That of the merged sets, in which a user goes by its column."""
+        sets = SetColumns.empty(len(self.weights), 0)._replace(
+            weights=self.weights,
+            sizes=np.diff(self.matrix.indptr).astype(np.uint32),
+            members=self.matrix.indices.astype(np.uint32),
+            labels=np.full(self.matrix.nnz, _AWARE, np.uint8),
+        )
+        return Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), len(self.users))
+
+    def narrowed(self, left: Flags, bought: Flags, prices: Floats) -> tuple["Shortlist", Floats]:
+        """What the users who are `left` can add to those `bought`, and `prices` for its sets."""
+        sets, is_open = self.matrix, (self.matrix @ bought == 0) & (self.weights > 0)
+        labels = np.repeat(is_open * np.uint8(_AWARE), np.diff(sets.indptr))
+        rows = Rows(sets.indptr.astype(np.int64), sets.indices.astype(np.uint32), labels)
+        matrix, places = _merged(rows, left)
+        weights, paid = (_sums(places, self.weights * own) for own in (1, prices))
+        total = self.total - float(self.weights[~is_open].sum())
+        rest = replace(self, users=self.users[left], matrix=matrix, weights=weights, total=total)
+        return rest, (paid / weights).clip(0, 1)
 
     def covered(self, chosen: Flags) -> float:
         return float(self.weights[self.matrix @ chosen > 0].sum())
@@ -46,104 +67,93 @@ class Shortlist:
         """
         costs = budget.costs_of(self.users)
         surplus = columns - self.most_left_out * costs
-        shares = best_shares(surplus, costs, budget.limit) if len(costs) else surplus
+        shares = best_shares(surplus, costs, budget.limit)
         return shares, float(surplus @ shares + self.most_left_out * budget.limit)
+
+    def surplus(self, columns: Floats, budget: Budget) -> Floats:
+        """The `surpluses` of the users in `best_buy`."""
+        costs = budget.costs_of(self.users)
+        return surpluses(columns - self.most_left_out * costs, costs, budget.limit)
 
     def most_bought(self, columns: Floats, budget: Budget) -> float:
         """A bound on that sum which buys whole users."""
         return most_gain(columns, budget.costs_of(self.users), budget.limit, self.most_left_out)
 
 
-class _Sets(NamedTuple):
-    rows: Rows
-    weights: Floats
-
-
-class _Totals(NamedTuple):
-    """The weight of each user's sets."""
-
-    everywhere: Floats
-    uncovered: Floats  # among the sets that hold no seed
-
-
 class _Merged(NamedTuple):
     starts: Ints
     columns: Ints
-    weights: Floats
     hashes: Ints
-    table: Ints  # open addressing: a merged set's number, or -1
+    table: Ints  # open addressing: one more than a merged set's number, or 0
+    places: Ints  # the same for each of the original sets
 
 
-def shortlist_of(sample: Sample, n_users: int, seeds: Seeds, budget: Budget) -> Shortlist:
-    """That of the priority-aware sets. `seeds` are a good cover of them, and are listed."""
+def shortlist_of(
+    sample: Sample, n_users: int, seeds: Seeds, budget: Budget, next_rate: float
+) -> Shortlist:
+    """That of the priority-aware sets. `seeds` are a good cover of them, and are listed.
+
+    `next_rate` is about what one more seed would gain for its cost.
+    """
+    totals, weights = np.zeros(n_users), sample.sets.weights
+    credit(sample, totals, np.arange(sample.n_sets), Label.AWARE)
+    rates = totals / budget.costs_of(np.arange(n_users))
+    # Of a few users all are listed, or the bound would spend leftover money on the others.
+    listed = rates > _CUTOFF * next_rate * (np.count_nonzero(rates) > _FEW_USERS)
+    listed[list(seeds)] = True
+    matrix, places = _merged(sample.rows, listed)
+    return Shortlist(
+        users=np.flatnonzero(listed),
+        matrix=matrix,
+        weights=_sums(places, weights),
+        has_whole_weights=bool((weights % 1 == 0).all()),
+        most_left_out=float(rates[~listed].max(initial=0)),
+        total=float(weights.sum()),
+    )
+
+
+def _merged(rows: Rows, listed: Flags) -> tuple[Any, Ints]:
+    """The distinct sets of listed members, and one more than each set's place among them, or 0."""
     from scipy.sparse import csr_array
 
-    sets = _Sets(sample.rows, sample.sets.weights)
-    is_seed, totals = np.zeros(n_users, bool), _Totals(*np.zeros((2, n_users)))
-    is_seed[list(seeds)] = True
-    for span in spans_of(sets.rows.starts):
-        _add_totals(sets, span, is_seed, totals)
-    rates = totals.everywhere / budget.costs_of(np.arange(n_users))
-    listed = is_seed | (rates > _CUTOFF * max(budget.scores(totals.uncovered, ()).max(), 0))
-    if np.count_nonzero(rates) <= _FEW_USERS:
-        listed |= rates > 0  # Otherwise the bound spends leftover money on unlisted users.
-    users = np.flatnonzero(listed)
-    columns = np.where(listed, listed.cumsum() - 1, -1).astype(np.int32)
-
-    n_sets, size = int(np.count_nonzero(sample.sets.sizes)), 0
+    columns, n_columns = np.where(listed, listed.cumsum() - 1, -1).astype(np.int32), listed.sum()
+    n_sets, size = int(np.count_nonzero(np.diff(rows.starts))), 0
     merged = _Merged(
         starts=np.zeros(n_sets + 1, np.int64),
-        columns=np.empty(len(sets.rows.columns) + 1, np.int32),
-        weights=np.zeros(n_sets),
+        columns=np.empty(len(rows.columns) + 1, np.int32),
         hashes=np.empty(n_sets, np.uint64),
-        table=np.full(2 ** (2 * n_sets).bit_length(), -1, np.int32),
+        table=np.zeros(2 ** (2 * n_sets).bit_length(), np.int32),
+        places=np.zeros(len(rows.starts) - 1, np.int32),
     )
-    salts = np.random.default_rng(0).integers(2**64, size=len(users) + 1, dtype=np.uint64)
-    for span in spans_of(sets.rows.starts):
-        size = _merge(sets, span, columns, salts, merged, size)
+    salts = np.random.default_rng(0).integers(2**64, size=n_columns, dtype=np.uint64)
+    for span in spans_of(rows.starts):
+        size = _merge(rows, span, columns, salts, merged, size)
     members = merged.columns[: merged.starts[size]].copy()
     entries = np.ones(len(members)), members, merged.starts[: size + 1].astype(np.int32)
-    return Shortlist(
-        users=users,
-        matrix=csr_array(entries, shape=(size, len(users))),
-        weights=merged.weights[:size].copy(),
-        has_whole_weights=bool((sets.weights % 1 == 0).all()),
-        most_left_out=float(rates[~listed].max(initial=0)),
-        total=float(sets.weights.sum()),
-    )
+    return csr_array(entries, shape=(size, n_columns)), merged.places
+
+
+def _sums(places: Ints, amounts: Floats) -> Floats:
+    return np.bincount(places, amounts, 1)[1:].astype(float)
 
 
 @kernel
-def _add_totals(sets: _Sets, span: Span, is_seed: Flags, totals: _Totals) -> None:
-    starts, members, labels = sets.rows
-    for number in range(*span):
-        weight, covered = sets.weights[number], False
-        for entry in entries_of_row(starts, number):
-            is_aware = labels[entry] & _AWARE != 0
-            totals.everywhere[members[entry]] += weight * is_aware
-            covered |= is_seed[members[entry]] & is_aware
-        if not covered:
-            for entry in entries_of_row(starts, number):
-                totals.uncovered[members[entry]] += weight * (labels[entry] & _AWARE != 0)
-
-
-@kernel
-def _merge(sets: _Sets, span: Span, columns: Ints, salts: Ints, merged: _Merged, size: int) -> int:
+def _merge(rows: Rows, span: Span, columns: Ints, salts: Ints, merged: _Merged, size: int) -> int:
     """Sets are alike when their columns' 64-bit salts have the same sum. Returns the new size."""
-    starts, members, labels = sets.rows
     for number in range(*span):
-        end, digest = np.uint64(merged.starts[size]), np.uint64(0)
-        for entry in entries_of_row(starts, number):
-            column = columns[members[entry]]
-            is_kept = np.uint64((column >= 0) & (labels[entry] & _AWARE != 0))
-            merged.columns[end] = column
-            end, digest = end + is_kept, digest + is_kept * salts[np.uint32(column + 1)]
-        if end > merged.starts[size]:
+        end = first = unsigned(merged.starts[size])
+        for entry in entries_of_row(rows.starts, number):
+            merged.columns[end] = column = columns[rows.columns[entry]]
+            end += unsigned((column >= 0) & (rows.data[entry] & _AWARE != 0))
+        if end > first:
+            digest = np.uint64(0)
+            for entry in range(first, end):
+                digest += salts[np.uint32(merged.columns[entry])]
             slot = _slot_of(merged, digest)
-            if merged.table[slot] < 0:
-                merged.table[slot], merged.hashes[size], merged.starts[size + 1] = size, digest, end
-                size += 1
-            merged.weights[merged.table[slot]] += sets.weights[number]
+            if not merged.table[slot]:
+                merged.hashes[size], size = digest, size + 1
+                merged.table[slot], merged.starts[size] = size, end
+            merged.places[number] = merged.table[slot]
     return size
 
 
@@ -151,6 +161,6 @@ def _merge(sets: _Sets, span: Span, columns: Ints, salts: Ints, merged: _Merged,
 def _slot_of(merged: _Merged, digest: np.uint64) -> np.uint64:
     last = np.uint64(len(merged.table) - 1)
     slot = digest & last
-    while merged.table[slot] >= 0 and merged.hashes[merged.table[slot]] != digest:
+    while merged.table[slot] and merged.hashes[merged.table[slot] - 1] != digest:
         slot = (slot + np.uint64(1)) & last
     return slot

@@ -42,7 +42,7 @@ _MOST_WORLDS_IN_BLOCK = 2**15
 _BLOCKS_PER_WORKER, _SAMPLES_PER_WORKER = 16, 2
 # A sample ends with the block that uses up its allowance, so blocks must not depend on the workers.
 _BLOCKS_IN_SAMPLE, _LEAST_WORK_IN_BLOCK, _MOST_WORK_IN_BLOCK = 32, 2**16, 2**24
-_SPARE_ALLOWANCE = 4
+_SPARE_ALLOWANCE, _USUAL_WORK_PER_WORLD = 4, 32
 # Sums of floats depend on their order, so a history's blocks have one size on any workers.
 _WORLDS_IN_HISTORY_BLOCK = 16 * WORD
 _WORLDS_IN_MOVES_BLOCK = 4 * WORD
@@ -155,14 +155,14 @@ class Engine:
         worlds: Worlds,
         request: Request,
         allowance: Allowance,
-        work_per_world: float = 0.0,
+        work_per_world: float | None = None,
         earlier: Sample | None = None,
     ) -> Sample:
         """The RR sets of `worlds`, after those of an `earlier` sample of the worlds before them.
 
         It ends early if the allowance runs out, or a block's share of it.
         """
-        work = work_per_world * worlds.count
+        work = (_USUAL_WORK_PER_WORLD if work_per_world is None else work_per_world) * worlds.count
         n_blocks = max(
             min(work / _LEAST_WORK_IN_BLOCK, _BLOCKS_IN_SAMPLE), work / _MOST_WORK_IN_BLOCK
         )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rrsets._engine import Coverage, Label
+from rrsets._engine import Coverage, Label, credit
 from rrsets._model.arrays import Floats, Seeds
 from rrsets._model.budget import Budget
 from rrsets._solvers.objectives.objective import SampleObjective
@@ -22,7 +22,7 @@ class CoverObjective(SampleObjective):
         """`sure` is what each user adds beside its sets."""
         super().__init__(coverage)
         self._label, self._first_gains = label, np.zeros(coverage.n_users) if sure is None else sure
-        coverage.credit(self._first_gains, np.arange(coverage.sample.n_sets), label)
+        credit(coverage.sample, self._first_gains, np.arange(coverage.sample.n_sets), label)
         self._seeds: Seeds
         self._start_over()
 
@@ -32,10 +32,15 @@ class CoverObjective(SampleObjective):
             self._start_over()
         for seed in seeds[len(self._seeds) :]:
             sets = self.coverage.sets_of(seed, self._label)
-            self.coverage.credit(self._gains, sets[~self._covered[sets]], self._label, sign=-1.0)
+            new = sets[~self._covered[sets]]
+            credit(self.coverage.sample, self._gains, new, self._label, sign=-1.0)
             self._covered[sets], self._gains[seed] = True, 0.0
         self._seeds = seeds
         return self._gains
+
+    def next_rate(self, seeds: Seeds, budget: Budget) -> float:
+        """The most that another user would add to `seeds` for its cost, if there were room."""
+        return max(float(budget.scores(self.gains(seeds), ()).max()), 0.0)
 
     def covered(self, seeds: Seeds) -> Floats:
         """By set, its weight if `seeds` cover it."""

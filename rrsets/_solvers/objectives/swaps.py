@@ -17,7 +17,8 @@ _MOST_MOVES = 30
 def with_swaps(cover: CoverObjective, seeds: Seeds, budget: Budget, least_gain: float) -> Seeds:
     """Add or swap in the best user while that gains more than `least_gain`, as a share."""
     n_users, rest, own = cover.coverage.n_users, budget.beyond_kept(), seeds[len(budget.kept) :]
-    shortlist = shortlist_of(cover.coverage.beyond(budget.kept), n_users, own, rest)
+    sample, rate = cover.coverage.beyond(budget.kept), cover.next_rate(seeds, rest)
+    shortlist = shortlist_of(sample, n_users, own, rest, rate)
     sets, weights, users = shortlist.matrix, shortlist.weights, shortlist.users
     rest = rest.among(users)
     chosen = start = tuple(np.searchsorted(users, own).tolist())  # by their columns
