@@ -37,12 +37,12 @@ from rrsets._model.results import Certificate, Estimate
 from rrsets._solvers.objectives.covered import CoverObjective
 from rrsets._solvers.phases import phase
 from rrsets._solvers.sizing import Sampler
-from rrsets._solvers.strategies import Sets, Strategy
+from rrsets._solvers.strategies import Strategy
 
 CONFIDENCE = 0.95
-# λ is chosen for a rival who differs from the plan on this share of the saved roots. Where the sets
-# are loose, a rival differs on many more.
-_DIFFERING, _LARGEST_RATE = 0.1, 0.9
+# λ is chosen for a rival who differs from the plan on at least this share of the saved roots. A seed
+# is doubtful if it leads the next user by less than so many standard errors.
+_DIFFERING, _DOUBT, _LARGEST_RATE = 0.1, 2, 0.9
 # See `Tightness`. The first two are shares of the accuracy, and the last of a sample's work limit.
 # The margin is a little under 1, so that a bound within it certifies a ratio of 1 − accuracy.
 _TOLERANCE, _MARGIN, _MOST_WORK = 0.02, 0.9, 2
@@ -79,7 +79,7 @@ def gap_of(strategy: Strategy, budget: Budget, sample: Sample) -> Gap:
     risk = (1 - CONFIDENCE) / 2 ** (sampler.streams.round_number + 1)
     saved, weights, noise = sample.saved(PLAN), sample.sets.weights, 0.0
     if not sampler.is_census:
-        weights, noise = _tilted(sample, _best_lambda(sampler, strategy.sets, risk), risk)
+        weights, noise = _tilted(sample, _best_lambda(sampler, strategy, risk), risk)
     settled = settled_of(engine.instance).saved_by(Campaign(seeds)).sum() / sample.unit
     # With no sampling error, the bound's own looseness would be all of the gap.
     accuracy = _CENSUS_ACCURACY if sampler.is_census else strategy.sampler.accuracy
@@ -120,12 +120,21 @@ def _stakes(sample: Sample, matters: Flags) -> Floats:
     return np.repeat(totals, np.diff(sample.trial_starts, append=sample.n_sets))
 
 
-def _best_lambda(sampler: Sampler, sets: Sets, risk: float) -> float:
-    """The λ for a unit of weight that balances the two terms of the bound."""
+def _best_lambda(sampler: Sampler, strategy: Strategy, risk: float) -> float:
+    """The λ for a unit of weight that balances the two terms of the bound.
+
+    A rival is taken to replace half of the doubtful seeds. On a grid with twenty equal sources all
+    are doubtful, and allowing for that raises the certificate from 0.89 to 0.93.
+    """
+    sets, budget = strategy.sets, strategy.budget
     earlier, covered = sets.grown, sets.cover.covered(sets.seeds)
     variance = (covered * _stakes(earlier.sample, earlier.sample.sets.sizes > 0)).sum() + 1
+    own, total = sets.cover.covered_alone(sets.seeds), covered.sum() or 1
+    rivals = sets.cover.next_rate(sets.seeds, budget) * budget.costs_of(np.array(sets.seeds, int))
+    is_doubtful = own - rivals < _DOUBT * np.sqrt((own + rivals) * variance / total)
+    variance *= max(own[is_doubtful].sum() / total, _DIFFERING)
     variance *= sampler.expected_count(earlier) / max(earlier.count, 1)
-    return math.sqrt(2 * math.log(1 / risk) / (_DIFFERING * variance)) / sets.coarseness
+    return math.sqrt(2 * math.log(1 / risk) / variance) / sets.coarseness
 
 
 def _beyond(

@@ -46,6 +46,13 @@ class CoverObjective(SampleObjective):
         """By set, its weight if `seeds` cover it."""
         return self.coverage.sample.sets.weights * self.coverage.covered(seeds, self._label)
 
+    def covered_alone(self, seeds: Seeds) -> Floats:
+        """By seed, the weight of the sets that no other seed covers."""
+        weights = self.coverage.sample.sets.weights
+        own = [self.coverage.sets_of(seed, self._label) for seed in seeds]
+        times = np.bincount(np.concatenate([np.empty(0, int), *own]), None, len(weights))
+        return np.array([weights[sets[times[sets] == 1]].sum() for sets in own])
+
     def best_cover(self, budget: Budget, restarts: int = 3) -> Seeds:
         """The best of several greedy runs.
 

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -63,13 +64,8 @@ class TrueObjective(SampleObjective):
 
     def _maybe_idle(self, seeds: Seeds, saved: float) -> list[int]:
         """A seed is surely needed if it alone covers more than all of them cover in vain."""
-        coverage, weights = self.coverage, self.coverage.sample.sets.weights
-        own = {seed: coverage.sets_of(seed, Label.AWARE) for seed in seeds}
-        times = np.bincount(np.concatenate([np.empty(0, int), *own.values()]), None, len(weights))
-        in_vain = weights[times > 0].sum() - saved + coverage.rounding
-        return [
-            seed for seed in seeds if weights[own[seed][times[own[seed]] == 1]].sum() <= in_vain
-        ]
+        in_vain = self._cover.covered(seeds).sum() - saved + self.coverage.rounding
+        return [*compress(seeds, self._cover.covered_alone(seeds) <= in_vain)]
 
     def _find_addition(self, seeds: Seeds, budget: Budget) -> Addition | None:
         """If nobody helps alone, it is whoever might help together with later seeds."""
