@@ -3,8 +3,8 @@
 Users and cascades are numbers.
 """
 
-import math
 from collections import defaultdict
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -178,54 +178,43 @@ def labelled_set(instance, live, root):
 
 
 def aware_sets(instance, live, root):
-    """Every priority-aware set of a misinformed root: one for each choice of users' parents."""
+    """Every priority-aware set of a misinformed root: one for each choice of blockers."""
     taken, new = spread(instance, live), instance.n_cascades - 1
     reach = [distances(live, seeds.tolist()) for seeds in instance.seeds]
+    spare = labelled_set(instance, live, root)
 
-    def step_of(user):
-        return taken.get(user, (math.inf,))[0]
+    def holder_at(user, step):
+        return taken[user][1] if user in taken and taken[user][0] == step else None
 
-    def sources_of(user):
-        return {source for source, target in live if target == user}
-
-    def choices(user, slack):
-        """The ways to go on from `user`: each is who must be asked next, with one unit less."""
-        if slack < step_of(user):
-            return [sources_of(user)]
-        holder, ways = taken[user][1], []
-        if rank(instance, user, new) > rank(instance, user, holder):
-            return [sources_of(user)]
-        rivals = [
-            cascade
-            for cascade in range(instance.n_misinformation if user == root else 0, new)
-            if rank(instance, user, cascade) > rank(instance, user, holder)
+    def ways_on(user, wishes, step):
+        """Each way is the pairs of a source and a wish that the user passes on."""
+        holder, order = holder_at(user, step), partial(rank, instance, user)
+        contenders = {new} | {c for c in range(new) if reach[c].get(user) == step}
+        wishes = wishes & contenders - {holder}
+        lower = {c for c in wishes if holder is not None and order(c) < order(holder)}
+        sources = {source for source, target in live if target == user}
+        passed = set(product(sources, wishes - lower))
+        if not lower:
+            return [passed]
+        limit = max(map(order, lower))
+        return [
+            passed | {(source, c) for c in contenders if order(c) <= limit}
+            for source in sources
+            if holder_at(source, step - 1) is not None and order(taken[source][1]) > limit
         ]
-        carriers = {
-            u
-            for u in sources_of(user)
-            for c in rivals
-            if reach[c].get(u) == step_of(u) == slack - 1
-        }
-        for parent in sources_of(user):
-            if taken.get(parent) == (slack - 1, holder):
-                ways.append({user, parent} | carriers)
-        return ways
 
-    def can_start(user):
-        step, holder = taken.get(user, (math.inf, None))
-        wins_tie = step == instance.delay and rank(instance, user, new) > rank(
-            instance, user, holder
-        )
-        return step > instance.delay or wins_tie
+    def wins(user):
+        holder = holder_at(user, instance.delay)
+        return holder is None or rank(instance, user, new) > rank(instance, user, holder)
 
-    def search(level, slack, found):
-        if slack == instance.delay or not level:
-            return {frozenset(filter(can_start, found))}
-        sets = set()
-        for chosen in product(*(choices(user, slack) for user in level)):
-            waiting = {user for user, asked in zip(level, chosen, strict=True) if user in asked}
-            asked = set().union(*chosen)
-            sets |= search(sorted(asked - found | waiting), slack - 1, found | asked)
-        return sets
+    def search(pairs, step):
+        pairs = {(user, wish) for user, wish in pairs if spare.get(user) == step - instance.delay}
+        if step == instance.delay:
+            early = {user for user in spare if spare[user] > 0}
+            return {frozenset(early | {user for user, c in pairs if c == new and wins(user)})}
+        level = {user: {c for own, c in pairs if own == user} for user, _ in pairs}
+        choices = product(*(ways_on(user, wishes, step) for user, wishes in level.items()))
+        return set().union(*(search(set().union(*chosen), step - 1) for chosen in choices))
 
-    return search([root], step_of(root), {root}) if step_of(root) >= instance.delay else set()
+    wishes = set(product([root], range(instance.n_misinformation, new + 1)))
+    return search(wishes, taken[root][0]) if taken[root][0] >= instance.delay else set()

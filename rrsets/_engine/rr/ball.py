@@ -53,7 +53,7 @@ def _record(**kinds: str) -> np.dtype[np.void]:
 _MARK = _record(i4="place tag")
 # Each module that reads a ball explains the fields that it fills.
 _NODE = _record(
-    u8="contenders entries",
+    u8="contenders wishes entries",
     u4="user",
     f4="cost",
     i4="level progress first_in last_in first_out step base_step threat plan_threat slack parent",
@@ -327,8 +327,8 @@ def _inspect_frontier(ground: Ground, ball: Ball, key: int) -> bool:
         user, node.level = node.user, at.depth
         node.first_in, node.last_in, node.first_out = 0, 0, NONE
         node.step, node.base_step, node.label = NEVER, NEVER, 0
-        node.is_started = node.is_open = node.is_loyal = False
-        node.cost, node.entries = 0, 0
+        node.is_started = node.is_loyal = False
+        node.cost, node.contenders, node.wishes, node.entries = 0, 0, 0, 0
         prefetch(ground.edges.starts, user)
         tag = ball.marks[user].tag
         node.is_candidate = tag & _CANDIDATE

@@ -4,21 +4,21 @@
 - The priority-aware set lies between the two. It passes a tie only where the tie can be won.
 
 The *core* is the nodes on shortest paths from the starts. Each is taken at step T less its level,
-which is *in time*. A user is *changed* if the new seeds alter who takes it by then. A node of the
-core is *loyal* if it ranks its cascade above the campaign. The root is *open*, and an open node
-opens those from whom a change could come:
+and its *holder* is the cascade that takes it. If no seed is early, new seeds change who takes a
+node at that step, and nothing else. A node's *contenders* are the cascades that could take it then:
+the campaign, and those with a shortest path to the node.
 
-- If it is not loyal, all its sources.
-- Otherwise one *parent* who passed it its cascade, and each source who could bring a *rival*. That
-  is an existing cascade with a shortest path to the node, which the node ranks above its own.
+The search passes *wishes* from the root outward. A wish is a contender that would have to take the
+node from its holder, and the root's wishes are the positive cascades. For a wish to come true:
 
-At the root only positive cascades are rivals, and a parent with any rumour will do. If that is not
-the root's own rumour and there are rivals, the root's own parent is opened too.
+- If the node ranks it above its holder, or is outside the core, that cascade must newly arrive. It
+  is a seed at the node, or comes from a source. So all the node's sources get the same wish.
+- Otherwise every *blocker* must change. That is a source whose holder the node ranks above all such
+  wishes. So one blocker gets, as its wishes, the best of those and all that the node ranks lower.
 
-Claim: if no seed is early and an open node is changed, some open node is a seed that wins its own
-start. For let the node be no such seed. If all its sources are open, one of them is changed. If its
-parent is changed, that is open. Otherwise its old cascade still arrives, and loses to a rival. The
-rival came from a changed source, or it would have won before, and that source is open.
+So if seeds save the root, then by induction one of them is at a tied node that wishes for the
+campaign, and is not *loyal*: it doesn't rank its holder above the campaign. Those nodes and the
+early ones are the priority-aware set.
 """
 
 import numpy as np
@@ -26,19 +26,20 @@ import numpy as np
 from rrsets._engine.diffusion.ties import NEVER, outranks
 from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, has_positive_start
 from rrsets._engine.rr.sample import Label
-from rrsets._engine.simd import WORD, as_int64, count_bits, unsigned
+from rrsets._engine.simd import WORD, as_int64, lowest_bit, unsigned
 from rrsets._jit import helper
 from rrsets._model.arrays import Floats, Ints
 
 _LOWER, _UPPER, _AWARE = map(int, (Label.LOWER, Label.UPPER, Label.AWARE))
-_CHANGED_COST, _OTHER_RUMOUR_COST = 1000.0, 1e-9
+_CHANGED_COST = 1000.0
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
 @helper
 def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> None:
     """Most nodes are outside the core. They are taken in flat loops, which don't branch."""
     at, nodes, tied_level = ball.state[0], ball.nodes, ball.state[0].depth - ground.delay
-    is_misinformed = nodes[ROOT].is_open = nodes[ROOT].base_holder < ground.n_misinformation
+    is_misinformed = nodes[ROOT].base_holder < ground.n_misinformation
     if is_misinformed:
         for place in ball.core[: at.n_core]:
             node = nodes[place]
@@ -46,22 +47,65 @@ def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> No
         find_contenders(ranks, ball)
         if len(lengths) and at.n_core > at.depth + 1:
             _find_costs(lengths, ball, tied_level)
+        for positive in range(ground.n_misinformation, ground.new_campaign + 1):
+            nodes[ROOT].wishes |= bit_of(positive)
         for place in ball.core[: at.n_core][::-1]:
-            if nodes[place].is_open and nodes[place].level < tied_level:
-                _open_sources(ground, ranks, ball, as_int64(place))
+            if nodes[place].wishes and nodes[place].level < tied_level:
+                _pass_wishes(ground, ranks, ball, as_int64(place))
         for link in ball.links[: at.n_links]:
             target = nodes[link.target]
-            nodes[link.source].is_open |= target.is_open & (target.base_step == NEVER)
-    upper = _UPPER * (not has_positive_start(ground, ball))
+            nodes[link.source].wishes |= target.wishes * unsigned(target.base_step == NEVER)
+    upper, campaign = _UPPER * (not has_positive_start(ground, ball)), bit_of(ground.new_campaign)
     for node in nodes[: at.n_nodes]:
         is_early, is_tied = node.level < tied_level, node.level == tied_level
-        is_aware = is_early & is_misinformed | is_tied & node.is_open & ~node.is_loyal
+        may_win = (node.wishes & campaign != 0) & ~node.is_loyal
+        is_aware = is_early & is_misinformed | is_tied & may_win
         node.label |= _LOWER * is_early | upper * (is_early | is_tied) | _AWARE * is_aware
 
 
 @helper
+def _pass_wishes(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
+    node, new = ball.nodes[place], ground.new_campaign
+    contenders = node.contenders | bit_of(new)
+    left, higher, best_lower = node.wishes & contenders, _ZERO, as_int64(NONE)
+    while left:
+        for wish in range(as_int64(lowest_bit(left)), new + 1, WORD):
+            if outranks(ranks, node.user, wish, node.base_holder):
+                higher |= bit_of(wish)
+            elif wish != node.base_holder and (
+                best_lower == NONE or outranks(ranks, node.user, wish, best_lower)
+            ):
+                best_lower = wish
+        left &= left - _ONE
+    if higher:
+        for link in ball.links[node.first_in : node.last_in]:
+            ball.nodes[link.source].wishes |= higher
+    if best_lower != NONE:
+        blocker = ball.nodes[_best_blocker(ranks, ball, place, best_lower)]
+        while contenders:
+            for other in range(as_int64(lowest_bit(contenders)), new + 1, WORD):
+                is_low = not outranks(ranks, node.user, other, best_lower)
+                blocker.wishes |= bit_of(other) * unsigned(is_low)
+            contenders &= contenders - _ONE
+
+
+@helper
+def _best_blocker(ranks: Ints, ball: Ball, place: int, wish: int) -> int:
+    """Any gives a valid set. One who still blocks under the plan keeps its seeds out of the set."""
+    node, best, least = ball.nodes[place], as_int64(NONE), np.inf
+    for link in ball.links[node.first_in : node.last_in]:
+        source = ball.nodes[link.source]
+        if source.base_step != NEVER and outranks(ranks, node.user, source.base_holder, wish):
+            is_changed = not outranks(ranks, node.user, source.plan_holder, wish)
+            cost = source.cost + _CHANGED_COST * is_changed
+            if cost < least or best == NONE:
+                best, least = as_int64(link.source), cost
+    return best
+
+
+@helper
 def _find_costs(lengths: Floats, ball: Ball, tied_level: int) -> None:
-    """For each node, about the total length of the users whom opening it would add to the set."""
+    """For each node, about the total length of the users whom its wishes would add to the set."""
     at, nodes = ball.state[0], ball.nodes
     for node in nodes[: at.n_nodes]:
         node.cost = lengths[node.user] * (node.level == tied_level)
@@ -76,63 +120,13 @@ def _find_costs(lengths: Floats, ball: Ball, tied_level: int) -> None:
 
 
 @helper
-def _open_sources(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
-    nodes, node, rivals = ball.nodes, ball.nodes[place], np.uint64(0)
-    opens_all = not node.is_loyal
-    if place == ROOT or not opens_all:
-        parent = _best_parent(ground, ball, place)
-        holder = as_int64(nodes[parent].base_holder)
-        opens_all = outranks(ranks, node.user, ground.new_campaign, holder)
-        nodes[parent].is_open = True
-        if not opens_all:
-            rivals = rivals_at(ground, ranks, ball, place, holder)
-        if rivals and holder != node.base_holder:  # The rivals lose only to the root's own cascade.
-            nodes[own_parent(ball, place)].is_open = True
-    if opens_all or rivals:
-        for link in ball.links[node.first_in : node.last_in]:
-            source = nodes[link.source]
-            is_rival = (source.base_step != NEVER) & (source.contenders & rivals != 0)
-            source.is_open |= opens_all | is_rival
-
-
-@helper
-def _best_parent(ground: Ground, ball: Ball, place: int) -> int:
-    """Any parent gives a valid set. One whom the plan doesn't change keeps its seeds out of it."""
-    node, best, least = ball.nodes[place], as_int64(NONE), np.inf
-    for link in ball.links[node.first_in : node.last_in]:
-        source = ball.nodes[link.source]
-        is_rumour = source.base_holder < ground.n_misinformation
-        is_parent = (source.base_holder == node.base_holder) | (place == ROOT) & is_rumour
-        is_changed = (source.plan_holder != source.base_holder) | (
-            source.plan_holder != node.plan_holder
-        )
-        cost = source.cost + _CHANGED_COST * is_changed
-        cost += _OTHER_RUMOUR_COST * (source.base_holder != node.base_holder)
-        is_better = (source.base_step != NEVER) & is_parent & ((cost < least) | (best == NONE))
-        best, least = as_int64(link.source) if is_better else best, cost if is_better else least
-    return best
-
-
-@helper
-def own_parent(ball: Ball, place: int) -> int:
-    node = ball.nodes[place]
-    for link in ball.links[node.first_in : node.last_in]:
-        source = ball.nodes[link.source]
-        if source.base_step == node.base_step - 1 and source.base_holder == node.base_holder:
-            return as_int64(link.source)
-    return NONE
-
-
-@helper
 def find_contenders(ranks: Ints, ball: Ball) -> None:
-    """Give each node of the core a bit for each cascade that has a shortest path to it."""
+    """Give each node of the core a bit for each existing cascade with a shortest path to it."""
     at, nodes = ball.state[0], ball.nodes
-    if not _has_rivals(ranks, ball):
+    if len(ranks) == 1 or at.n_starts == 1:  # With one order, the top contender has won already.
         return
-    for place in ball.core[: at.n_core]:
-        nodes[place].contenders = 0
     for start in ball.starts[: at.n_starts]:
-        nodes[start.place].contenders |= _bit_of(as_int64(start.number))
+        nodes[start.place].contenders |= bit_of(as_int64(start.number))
     for place in ball.core[: at.n_core]:
         node, number = nodes[place], nodes[place].first_out
         while number != NONE:
@@ -142,23 +136,6 @@ def find_contenders(ranks: Ints, ball: Ball) -> None:
 
 
 @helper
-def rivals_at(ground: Ground, ranks: Ints, ball: Ball, place: int, holder: int) -> np.uint64:
-    """The contenders that outrank `holder` at a node. Only positive ones save the root."""
-    node, rivals, new = ball.nodes[place], np.uint64(0), ground.new_campaign
-    if _has_rivals(ranks, ball) and (count_bits(node.contenders) > 1 or new > WORD):
-        for rival in range(ground.n_misinformation if place == ROOT else 0, new):
-            if outranks(ranks, node.user, rival, holder):
-                rivals |= _bit_of(rival)
-    return rivals & np.uint64(node.contenders)
-
-
-@helper
-def _has_rivals(ranks: Ints, ball: Ball) -> bool:
-    """With one order for all users, the top contender has won already."""
-    return bool(len(ranks) > 1 and ball.state[0].n_starts > 1)
-
-
-@helper
-def _bit_of(cascade: int) -> np.uint64:
+def bit_of(cascade: int) -> np.uint64:
     """Past 64 cascades some share a bit, which only loosens the sets."""
-    return np.uint64(1) << np.uint64(cascade % WORD)
+    return _ONE << unsigned(cascade % WORD)

@@ -26,7 +26,7 @@ import numpy as np
 from rrsets._engine.diffusion.ties import NEVER, outranks, takes
 from rrsets._engine.heap import pop, push
 from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, is_whole
-from rrsets._engine.rr.labels import find_contenders, own_parent, rivals_at
+from rrsets._engine.rr.labels import bit_of, find_contenders
 from rrsets._engine.rr.outcomes import Plans, double, has_bit, spread_base
 from rrsets._engine.rr.sample import PLAN, Label
 from rrsets._engine.simd import as_int64, toss
@@ -218,11 +218,31 @@ def _anchor_chain(ground: Ground, ranks: Ints, ball: Ball) -> None:
     while place != NONE:
         node, holder = nodes[place], as_int64(nodes[place].base_holder)
         node.slack = node.base_step - 1 + outranks(ranks, node.user, ground.new_campaign, holder)
-        node.is_open = rivals_at(ground, ranks, ball, place, holder) != 0
-        place = NONE if node.is_open else own_parent(ball, place)
+        node.is_open = _has_rival(ground, ranks, ball, place)
+        place = NONE if node.is_open else _parent_of(ball, place)
     for node in nodes[: ball.state[0].n_nodes]:
         if node.is_open:
             for link in ball.links[node.first_in : node.last_in]:
                 source = nodes[link.source]
                 if source.base_step == node.base_step - 1:
                     source.slack, source.is_open = source.base_step, True
+
+
+@helper
+def _has_rival(ground: Ground, ranks: Ints, ball: Ball, place: int) -> bool:
+    """Whether a contender outranks a node's holder. Only a positive one would save the root."""
+    node, is_found = ball.nodes[place], False
+    for rival in range(ground.n_misinformation if place == ROOT else 0, ground.new_campaign):
+        is_contender = node.contenders & bit_of(rival) != 0
+        is_found |= is_contender and outranks(ranks, node.user, rival, node.base_holder)
+    return is_found
+
+
+@helper
+def _parent_of(ball: Ball, place: int) -> int:
+    node = ball.nodes[place]
+    for link in ball.links[node.first_in : node.last_in]:
+        source = ball.nodes[link.source]
+        if source.base_step == node.base_step - 1 and source.base_holder == node.base_holder:
+            return as_int64(link.source)
+    return NONE
