@@ -40,8 +40,8 @@ from rrsets._solvers.sizing import Sampler
 from rrsets._solvers.strategies import Strategy
 
 CONFIDENCE = 0.95
-# λ is chosen for a rival who differs from the plan on at least this share of the saved roots. A seed
-# is doubtful if it leads the next user by less than so many standard errors.
+# λ is chosen for a rival who differs from the plan on at least this share of the saved roots. A
+# seed is doubtful if it leads the next user by less than so many standard errors.
 _DIFFERING, _DOUBT, _LARGEST_RATE = 0.1, 2, 0.9
 # See `Tightness`. The first two are shares of the accuracy, and the last of a sample's work limit.
 # The margin is a little under 1, so that a bound within it certifies a ratio of 1 − accuracy.
