@@ -149,8 +149,7 @@ def _beyond(
     shortlist = shortlist_of(sample, n_users, guess.seeds, rest, guess.next_rate)
     good = np.zeros(len(shortlist.users), bool)
     if len(good):
-        cover = CoverObjective(shortlist.coverage())
-        good[list(cover.best_cover(rest.among(shortlist.users)))] = True
+        good[[*CoverObjective(shortlist.coverage()).best_cover(rest.among(shortlist.users))]] = True
     bound = cover_bound(shortlist, good, rest, wanted, workspace.check_cancelled)
 
     def may_reach(gap: float, other: Budget) -> bool:

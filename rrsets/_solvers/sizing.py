@@ -135,10 +135,7 @@ class Sampler:
 
     def expected_count(self, like: Grown) -> float:
         """The count that a sample of the same kind will reach within the limits."""
-        memory, work = self.allowance
-        most = min(memory / (like.sample.memory + 1), work / (like.sample.work + 1))
-        most = min(most, self._most_trials / like.sample.worlds.count)
-        return min(self.wanted, most * max(like.count, 1))
+        return min(self.wanted, self._most_like(like) * max(like.count, 1))
 
     @phase("sampling")
     def grow(
@@ -181,12 +178,19 @@ class Sampler:
         wanted = self.allowance.work * _MOST_TRIALS / _MOST_WORK
         return min(max(math.ceil(wanted), _FIRST_DRAWS), STREAM_LENGTH // 2)
 
+    def _most_like(self, like: Grown) -> float:
+        """How many samples `like` this one the limits allow."""
+        (memory, work), sample = self.allowance, like.sample
+        most = min(memory / (sample.memory + 1), work / (sample.work + 1))
+        return min(most, self._most_trials / sample.worlds.count)
+
     def _next_size(self, like: Grown | None) -> int:
         least = _FIRST_DRAWS if self.stride() is None else FEWEST_WORLDS
         if like is None:
             return least
         growth = _SPARE * self.expected_count(like) / max(like.count, 1)
         growth = growth if like.count >= _TELLING_COUNT else min(growth, _BLIND_GROWTH)
+        least = min(least, math.ceil(_SPARE * self._most_like(like) * like.sample.worlds.count))
         return min(max(math.ceil(growth * like.sample.worlds.count), least), self._most_trials)
 
 

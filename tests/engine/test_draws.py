@@ -43,9 +43,10 @@ class PlainDraws:
             step = first + np.searchsorted(self.walks.cumulative[first:last], point, "right")
             if step == last or len(edges) > self.instance.graph.n_users:
                 return None
-            target, term = self.walks.steps[step].tolist()
-            if term >= n_edges:
-                return edges, (self.starters.cascades[term - n_edges], target)
+            if (term := int(self.walks.terms[step])) >= n_edges:
+                starter = term - n_edges
+                return edges, (self.starters.cascades[starter], self.starters.users[starter])
+            target = int(np.searchsorted(self.inward.starts, term, "right")) - 1
             user = int(self.inward.neighbours[term])
             edges.append((user, target))
         return edges, None

@@ -146,7 +146,7 @@ def look_ahead(ground: Ground, ball: Ball, roots: Ints, place: int) -> None:
     _prefetch_edges(ground.edges, near)
     if len(ground.walks.rows):
         prefetch(ground.walks.rows, far)
-        prefetch(ground.walks.steps, ground.walks.rows[near].first)
+        prefetch(ground.walks.terms, ground.walks.rows[near].first)
         prefetch(ground.walks.cumulative, ground.walks.rows[near].first)
 
 
@@ -168,7 +168,7 @@ def grow_to_rumour(ground: Ground, ball: Ball, key: int, root: int) -> bool:
     at.verdict, at.extra_seed, at.work = _UNDECIDED, NONE, 1
     ball.nodes[ROOT].user, ball.nodes[ROOT].progress = root, 0
     ball.marks[root].place, at.n_nodes = ROOT, 1
-    _walk_on(ground.walks, at, key, root)
+    _walk_on(ground, at, key, root)
     is_alive = _inspect_frontier(ground, ball, key)
     while at.verdict == _UNDECIDED and is_alive and (ground.has_detours or at.n_starts == 0):
         is_alive = not is_whole(ground, ball) and deepen(ground, ball, key)
@@ -186,7 +186,7 @@ def deepen(ground: Ground, ball: Ball, key: int) -> bool:
     _add_sources(ground, ball, key, forced, end)
     if forced != NONE:
         at.n_forced += 1
-        _walk_on(ground.walks, at, key, ground.edges.neighbours[forced])
+        _walk_on(ground, at, key, ground.edges.neighbours[forced])
     is_alive = _inspect_frontier(ground, ball, key)
     for number in range(unsigned(first_link), unsigned(at.n_links)):
         source = ball.nodes[ball.links[number].source]
@@ -304,17 +304,29 @@ def _is_strong(ground: Ground, at: Any, key: int, edge: int, is_forced: bool) ->
 
 
 @helper
-def _walk_on(walks: Walks, at: Any, key: int, user: int) -> None:
+def _walk_on(ground: Ground, at: Any, key: int, user: int) -> None:
     """Draw the walk's next step. It is forced only when the search comes to it."""
-    at.forced_user = NONE
+    walks, at.forced_user = ground.walks, NONE
     if len(walks.rows) and walks.rows[user].mass < 1:
         row = walks.rows[user]
         point = uniform(key, 2 * at.n_forced + 1) * row.mass
         step = first_above(walks.cumulative, as_int64(row.first), as_int64(row.last), point)
         if step < row.last:
-            at.forced_user, at.forced_term = walks.steps[step].user, walks.steps[step].term
+            at.forced_term = walks.terms[step]
+            at.forced_user = _user_of(ground, at.forced_term, as_int64(user))
         else:  # The walk takes no step, so the draw must fail. No node will reach this progress.
             at.n_forced += 1
+
+
+@helper
+def _user_of(ground: Ground, term: int, walker: int) -> int:
+    """Whose term this is. It is the walker's own, unless the walk jumps."""
+    starts = ground.edges.starts
+    if term >= starts[-1]:
+        return as_int64(ground.starters.users[term - starts[-1]])
+    if starts[walker] <= term < starts[walker + 1]:
+        return walker
+    return first_above(starts, as_int64(0), len(starts), term) - 1
 
 
 @helper

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.rr.shortlist import Shortlist
-from rrsets._engine.sparse import entries_of_row
+from rrsets._engine.sparse import column_lengths, entries_of_row, transposed
 from rrsets._jit import kernel
 from rrsets._model.arrays import Flags, Floats, Ints
 from rrsets._model.budget import Budget
@@ -67,14 +67,14 @@ def linear_bound(
 
     Steps end when they have less than the share `tolerance` left to gain.
     """
-    rows, by_user, weights = shortlist.matrix, shortlist.matrix.tocsc(), shortlist.weights
-    parts = rows.indptr, rows.indices, by_user.indptr, by_user.indices
-    matrix = _Matrix._make([*(part.astype(np.uint32) for part in parts), weights])
+    rows, weights = shortlist.rows(), shortlist.weights
+    by_user = transposed(rows, column_lengths(rows, len(shortlist.users)))
+    matrix = _Matrix(rows.starts, rows.columns, by_user.starts, by_user.columns, weights)
     dual = _Dual(
         prices=prices.copy(),
         slopes=np.zeros(len(prices)),
         times_covered=np.zeros(len(prices)),
-        columns=rows.T @ (weights * prices),
+        columns=shortlist.matrix.T @ (weights * prices),
         bought=np.zeros(len(shortlist.users)),
     )
     best, pace, stalled = math.inf, 1.0, 0
@@ -96,8 +96,8 @@ def linear_bound(
         _move(matrix, dual, pace * (bound - target) / steepness)  # Polyak's step
     at_most = min(best, best_unpaid + shortlist.most_bought(best_columns, budget), shortlist.total)
     surplus = shortlist.surplus(best_columns, budget)
-    by_user = best + surplus.clip(max=0), best - surplus.clip(min=0)
-    return Linear(at_most, target, dual.prices, purchases, *by_user)
+    with_user, without = best + surplus.clip(max=0), best - surplus.clip(min=0)
+    return Linear(at_most, target, dual.prices, purchases, with_user, without)
 
 
 def first_prices(shortlist: Shortlist, good: Flags, budget: Budget) -> Floats:

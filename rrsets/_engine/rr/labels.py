@@ -26,13 +26,13 @@ import numpy as np
 from rrsets._engine.diffusion.ties import NEVER, outranks
 from rrsets._engine.rr.ball import NONE, ROOT, Ball, Ground, has_positive_start
 from rrsets._engine.rr.sample import Label
-from rrsets._engine.simd import WORD, as_int64, lowest_bit, unsigned
+from rrsets._engine.simd import WORD, as_int64, unsigned
 from rrsets._jit import helper
 from rrsets._model.arrays import Floats, Ints
 
 _LOWER, _UPPER, _AWARE = map(int, (Label.LOWER, Label.UPPER, Label.AWARE))
 _CHANGED_COST = 1000.0
-_ZERO, _ONE = np.uint64(0), np.uint64(1)
+_ZERO, _ONE, _N_SHARED, _CAMPAIGN = map(np.uint64, (0, 1, WORD - 1, 2 ** (WORD - 1)))
 
 
 @helper
@@ -44,49 +44,43 @@ def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> No
         for place in ball.core[: at.n_core]:
             node = nodes[place]
             node.is_loyal = outranks(ranks, node.user, node.base_holder, ground.new_campaign)
-        find_contenders(ranks, ball)
+        find_contenders(ground, ranks, ball)
         if len(lengths) and at.n_core > at.depth + 1:
             _find_costs(lengths, ball, tied_level)
         for positive in range(ground.n_misinformation, ground.new_campaign + 1):
-            nodes[ROOT].wishes |= bit_of(positive)
+            nodes[ROOT].wishes |= bit_of(ground, positive)
         for place in ball.core[: at.n_core][::-1]:
             if nodes[place].wishes and nodes[place].level < tied_level:
                 _pass_wishes(ground, ranks, ball, as_int64(place))
         for link in ball.links[: at.n_links]:
             target = nodes[link.target]
             nodes[link.source].wishes |= target.wishes * unsigned(target.base_step == NEVER)
-    upper, campaign = _UPPER * (not has_positive_start(ground, ball)), bit_of(ground.new_campaign)
+    upper = _UPPER * (not has_positive_start(ground, ball))
     for node in nodes[: at.n_nodes]:
         is_early, is_tied = node.level < tied_level, node.level == tied_level
-        may_win = (node.wishes & campaign != 0) & ~node.is_loyal
+        may_win = (node.wishes & _CAMPAIGN != 0) & ~node.is_loyal
         is_aware = is_early & is_misinformed | is_tied & may_win
         node.label |= _LOWER * is_early | upper * (is_early | is_tied) | _AWARE * is_aware
 
 
 @helper
 def _pass_wishes(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
-    node, new = ball.nodes[place], ground.new_campaign
-    contenders = node.contenders | bit_of(new)
-    left, higher, best_lower = node.wishes & contenders, _ZERO, as_int64(NONE)
-    while left:
-        for wish in range(as_int64(lowest_bit(left)), new + 1, WORD):
+    node, contenders = ball.nodes[place], ball.nodes[place].contenders | _CAMPAIGN
+    higher, best_lower = _ZERO, as_int64(NONE)
+    for wish in range(ground.new_campaign + 1):
+        if node.wishes & contenders & bit_of(ground, wish) and wish != node.base_holder:
             if outranks(ranks, node.user, wish, node.base_holder):
-                higher |= bit_of(wish)
-            elif wish != node.base_holder and (
-                best_lower == NONE or outranks(ranks, node.user, wish, best_lower)
-            ):
+                higher |= bit_of(ground, wish)
+            elif best_lower == NONE or outranks(ranks, node.user, wish, best_lower):
                 best_lower = wish
-        left &= left - _ONE
     if higher:
         for link in ball.links[node.first_in : node.last_in]:
             ball.nodes[link.source].wishes |= higher
     if best_lower != NONE:
         blocker = ball.nodes[_best_blocker(ranks, ball, place, best_lower)]
-        while contenders:
-            for other in range(as_int64(lowest_bit(contenders)), new + 1, WORD):
-                is_low = not outranks(ranks, node.user, other, best_lower)
-                blocker.wishes |= bit_of(other) * unsigned(is_low)
-            contenders &= contenders - _ONE
+        for wish in range(ground.new_campaign + 1):
+            is_low = not outranks(ranks, node.user, wish, best_lower)
+            blocker.wishes |= bit_of(ground, wish) * unsigned(is_low)
 
 
 @helper
@@ -120,13 +114,13 @@ def _find_costs(lengths: Floats, ball: Ball, tied_level: int) -> None:
 
 
 @helper
-def find_contenders(ranks: Ints, ball: Ball) -> None:
+def find_contenders(ground: Ground, ranks: Ints, ball: Ball) -> None:
     """Give each node of the core a bit for each existing cascade with a shortest path to it."""
     at, nodes = ball.state[0], ball.nodes
     if len(ranks) == 1 or at.n_starts == 1:  # With one order, the top contender has won already.
         return
     for start in ball.starts[: at.n_starts]:
-        nodes[start.place].contenders |= bit_of(as_int64(start.number))
+        nodes[start.place].contenders |= bit_of(ground, as_int64(start.number))
     for place in ball.core[: at.n_core]:
         node, number = nodes[place], nodes[place].first_out
         while number != NONE:
@@ -136,6 +130,6 @@ def find_contenders(ranks: Ints, ball: Ball) -> None:
 
 
 @helper
-def bit_of(cascade: int) -> np.uint64:
-    """Past 64 cascades some share a bit, which only loosens the sets."""
-    return _ONE << unsigned(cascade % WORD)
+def bit_of(ground: Ground, cascade: int) -> np.uint64:
+    """Past 63 existing cascades some share a bit, which only loosens the sets."""
+    return _CAMPAIGN if cascade == ground.new_campaign else _ONE << unsigned(cascade) % _N_SHARED

@@ -37,7 +37,6 @@ _GUESS_ERROR, _MOST_GUESS_STEPS = 0.1, 40
 _UNREACHED, _UNASSIGNED = 0, -1
 
 _ROW = np.dtype([("mass", "f8"), ("first", "u4"), ("last", "u4")])
-_STEP = np.dtype([("user", "u4"), ("term", "u4")])
 _SUM = np.dtype([("total", "f8"), ("component", "i4"), ("is_waiting", "?")], align=True)
 
 
@@ -45,13 +44,11 @@ class Walks(NamedTuple):
     """The steps that a walk can take. With no `rows`, every walk ends at once."""
 
     rows: Records  # by user: its mass, and where its steps are
-    steps: (
-        Records  # a term is an in-edge of the user, or the number of edges plus a starter's place
-    )
+    terms: Ints  # by step: an inward edge, or the number of edges plus a starter's place
     cumulative: Floats  # the terms of a row, summed up to each step
 
 
-NO_WALKS = Walks(np.empty(0, _ROW), np.empty(0, _STEP), np.empty(0))
+NO_WALKS = Walks(np.empty(0, _ROW), np.empty(0, np.uint32), np.empty(0))
 
 
 class _Network(NamedTuple):
@@ -86,9 +83,9 @@ def walks_of(instance: Instance) -> Walks:
     light = members[:size][rows["mass"][members[:size]] < 1]
     in_degrees = network.inward.starts[light + 1] - network.inward.starts[light]
     room = 2 * (int(in_degrees.sum()) + len(starters.users))
-    walks = Walks(rows, np.empty(room, _STEP), np.empty(room))
+    walks = Walks(rows, np.empty(room, np.uint32), np.empty(room))
     size = _list_steps(network, light, sums, walks)
-    return Walks(rows, walks.steps[:size], walks.cumulative[:size])
+    return Walks(rows, walks.terms[:size], walks.cumulative[:size])
 
 
 def _guess(network: _Network) -> _Guess:
@@ -239,17 +236,17 @@ def _add_terms(
     network: _Network, user: int, inside: int, sums: Records, walks: Walks, first: int, size: int
 ) -> int:
     """Extend the row that begins at `first`, but not by edges from the component `inside`."""
-    edges, steps = network.inward, walks.steps
+    edges = network.inward
     total = walks.cumulative[size - 1] if size > first else 0.0
     for starter in _rumours_of(network, user):
         total += network.starters.odds[starter]
-        steps[size].user, steps[size].term = user, len(edges.neighbours) + starter
+        walks.terms[size] = len(edges.neighbours) + starter
         walks.cumulative[size], size = total, size + 1
     for edge in _in_edges(network, user):
         source = edges.neighbours[edge]
         if walks.rows[source].mass > 0 and sums[source].component != inside:
             total += chance_of(edges, edge) * walks.rows[source].mass
-            steps[size].user, steps[size].term = user, edge
+            walks.terms[size] = edge
             walks.cumulative[size], size = total, size + 1
     return size
 

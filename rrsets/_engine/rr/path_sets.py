@@ -214,7 +214,7 @@ def _anchor_path(ground: Ground, ranks: Ints, ball: Ball) -> None:
 def _anchor_chain(ground: Ground, ranks: Ints, ball: Ball) -> None:
     """Where a rival could win a parent, everyone on a shortest path to it is anchored too."""
     nodes, place = ball.nodes, as_int64(ROOT)
-    find_contenders(ranks, ball)
+    find_contenders(ground, ranks, ball)
     while place != NONE:
         node, holder = nodes[place], as_int64(nodes[place].base_holder)
         node.slack = node.base_step - 1 + outranks(ranks, node.user, ground.new_campaign, holder)
@@ -233,7 +233,7 @@ def _has_rival(ground: Ground, ranks: Ints, ball: Ball, place: int) -> bool:
     """Whether a contender outranks a node's holder. Only a positive one would save the root."""
     node, is_found = ball.nodes[place], False
     for rival in range(ground.n_misinformation if place == ROOT else 0, ground.new_campaign):
-        is_contender = node.contenders & bit_of(rival) != 0
+        is_contender = node.contenders & bit_of(ground, rival) != 0
         is_found |= is_contender and outranks(ranks, node.user, rival, node.base_holder)
     return is_found
 

@@ -36,21 +36,22 @@ class Shortlist:
     most_left_out: float  # the most weight that the sets of any other user hold, for its cost
     total: float  # the weight of all sets, those of the other users too
 
+    def rows(self) -> Rows:
+        starts, labels = self.matrix.indptr.astype(np.int64), np.full(self.matrix.nnz, _AWARE, "u1")
+        return Rows(starts, self.matrix.indices.view(np.uint32), labels)
+
     def coverage(self) -> Coverage:
         """That of the merged sets, in which a user goes by its column."""
+        starts, members, labels = self.rows()
         sets = SetColumns.empty(len(self.weights), 0)._replace(
-            weights=self.weights,
-            sizes=np.diff(self.matrix.indptr).astype(np.uint32),
-            members=self.matrix.indices.astype(np.uint32),
-            labels=np.full(self.matrix.nnz, _AWARE, np.uint8),
+            weights=self.weights, sizes=np.diff(starts).astype("u4"), members=members, labels=labels
         )
         return Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), len(self.users))
 
     def narrowed(self, left: Flags, bought: Flags, prices: Floats) -> tuple["Shortlist", Floats]:
         """What the users who are `left` can add to those `bought`, and `prices` for its sets."""
-        sets, is_open = self.matrix, (self.matrix @ bought == 0) & (self.weights > 0)
-        labels = np.repeat(is_open * np.uint8(_AWARE), np.diff(sets.indptr))
-        rows = Rows(sets.indptr.astype(np.int64), sets.indices.astype(np.uint32), labels)
+        rows, is_open = self.rows(), (self.matrix @ bought == 0) & (self.weights > 0)
+        rows.data[:] *= np.repeat(is_open, np.diff(rows.starts))
         matrix, places = _merged(rows, left)
         weights, paid = (_sums(places, self.weights * own) for own in (1, prices))
         total = self.total - float(self.weights[~is_open].sum())
@@ -128,7 +129,8 @@ def _merged(rows: Rows, listed: Flags) -> tuple[Any, Ints]:
     salts = np.random.default_rng(0).integers(2**64, size=n_columns, dtype=np.uint64)
     for span in spans_of(rows.starts):
         size = _merge(rows, span, columns, salts, merged, size)
-    members = merged.columns[: merged.starts[size]].copy()
+    members = merged.columns
+    members.resize(merged.starts[size], refcheck=False)
     entries = np.ones(len(members)), members, merged.starts[: size + 1].astype(np.int32)
     return csr_array(entries, shape=(size, n_columns)), merged.places
 

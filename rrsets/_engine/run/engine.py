@@ -43,6 +43,7 @@ _BLOCKS_PER_WORKER, _SAMPLES_PER_WORKER = 16, 2
 # A sample ends with the block that uses up its allowance, so blocks must not depend on the workers.
 _BLOCKS_IN_SAMPLE, _LEAST_WORK_IN_BLOCK, _MOST_WORK_IN_BLOCK = 32, 2**16, 2**24
 _SPARE_ALLOWANCE, _USUAL_WORK_PER_WORLD = 4, 32
+_LARGE_SAMPLE = 2**27  # Its parts are worth handing back, even with no limit on memory.
 # Sums of floats depend on their order, so a history's blocks have one size on any workers.
 _WORLDS_IN_HISTORY_BLOCK = 16 * WORD
 _WORLDS_IN_MOVES_BLOCK = 4 * WORD
@@ -182,7 +183,7 @@ class Engine:
                 break
         sample = replace(Sample.joined(parts), request=request)
         parts.clear()
-        self._release()
+        (release_freed_memory if sample.memory > _LARGE_SAMPLE else self._release)()
         return sample
 
     def _blocks(self, worlds: Worlds, among: int = 1) -> list[Worlds]:

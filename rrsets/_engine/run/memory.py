@@ -22,7 +22,7 @@ _PROGRAM_BYTES = 360_000_000
 # The graph, with the kernels' edges in both directions.
 _BYTES_PER_EDGE, _BYTES_PER_USER = 32, 64
 # The steps that a draw's walk can take, if no mass is 1. See `rr/mass.py`.
-_WALK_BYTES_PER_EDGE = 16
+_WALK_BYTES_PER_EDGE = 12
 # Another model, a weak correction and a past each make the kernels keep more about an edge.
 _BYTES_PER_EDGE_AND_KEY = 12
 # A short id with its place in the index, and the solvers' gains.
