@@ -107,7 +107,12 @@ def n_chunks_of(edges: Edges, user: int) -> int:
 def look_ahead(edges: Edges, queue: Ints, place: int, end: int) -> None:
     """Prefetch the edges of users who wait in `queue`, which lie all over a large network."""
     prefetch(edges.starts, queue[min(place + 2 * _LOOKAHEAD, end - 1)])
-    first = edges.starts[queue[min(place + _LOOKAHEAD, end - 1)]]
+    prefetch_edges(edges, queue[min(place + _LOOKAHEAD, end - 1)])
+
+
+@helper
+def prefetch_edges(edges: Edges, user: int) -> None:
+    first = edges.starts[user]
     for offset in (0, CHUNK - 1):
         prefetch(edges.keys, first + offset)
         prefetch(edges.thresholds, first + offset)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrsets._engine.diffusion.campaign import campaign_strength
-from rrsets._engine.diffusion.edges import Edges, live_chunk, live_word, n_chunks_of
+from rrsets._engine.diffusion.edges import Edges, live_chunk, live_word, n_chunks_of, prefetch_edges
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.starts import (
     Chances,
@@ -143,18 +143,11 @@ def look_ahead(ground: Ground, ball: Ball, roots: Ints, place: int) -> None:
     far, near = roots[min(place + 8, len(roots) - 1)], roots[min(place + 4, len(roots) - 1)]
     prefetch(ball.marks, far)
     prefetch(ground.edges.starts, far)
-    _prefetch_edges(ground.edges, near)
+    prefetch_edges(ground.edges, near)
     if len(ground.walks.rows):
         prefetch(ground.walks.rows, far)
         prefetch(ground.walks.terms, ground.walks.rows[near].first)
         prefetch(ground.walks.cumulative, ground.walks.rows[near].first)
-
-
-@helper
-def _prefetch_edges(edges: Edges, user: int) -> None:
-    prefetch(edges.keys, edges.starts[user])
-    prefetch(edges.thresholds, edges.starts[user])
-    prefetch(edges.neighbours, edges.starts[user])
 
 
 @helper
@@ -235,7 +228,7 @@ def _list_live_edges(edges: Edges, ball: Ball, key: int, first: int, forced: int
     """
     at, end = ball.state[0], unsigned(ball.state[0].n_links)
     for place in range(unsigned(first), unsigned(at.frontier)):
-        _prefetch_edges(edges, ball.nodes[min(place + unsigned(4), unsigned(at.frontier - 1))].user)
+        prefetch_edges(edges, ball.nodes[min(place + unsigned(4), unsigned(at.frontier - 1))].user)
         user = ball.nodes[place].user
         if ball.nodes[place].is_started:
             continue

@@ -15,17 +15,31 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.diffusion.campaign import campaign_strength
-from rrsets._engine.diffusion.edges import Edges, live_chunk, live_worlds, look_ahead, n_chunks_of
+from rrsets._engine.diffusion.edges import (
+    Edges,
+    live_chunk,
+    live_worlds,
+    n_chunks_of,
+    prefetch_edges,
+)
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.rules import Rules
 from rrsets._engine.diffusion.starts import new_campaign, places_starting, starting_worlds
 from rrsets._engine.diffusion.ties import outranks
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.simd import CHUNK, WORD, aligned_zeros, count_bits, lowest_bit, unsigned
+from rrsets._engine.simd import (
+    CHUNK,
+    WORD,
+    aligned_zeros,
+    count_bits,
+    lowest_bit,
+    prefetch,
+    unsigned,
+)
 from rrsets._engine.sparse import Span
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
-from rrsets._model.arrays import Ints
+from rrsets._model.arrays import Ints, Records
 from rrsets._model.instance import Instance
 
 # The columns of a user's state, which share a cache line.
@@ -37,10 +51,15 @@ _LATEST = 3  # its latest arrival, counted from the first of this step
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 
 # Successes are applied once this many wait, while they are still in the nearest cache.
-_BATCH = 512
+_BATCH = 1024
+_LOOKAHEAD = 8  # arrivals
 # One call logs about this many arrivals, or does about this much work, and then returns to Python.
 _ARRIVALS_PER_CALL = 2**15
 _WORK_PER_CALL = 2**22
+
+
+# The edges that are left, the arrival's worlds, and those left for the first chunk of the edges.
+_ROW = np.dtype([("first", "i8"), ("last", "i8"), ("worlds", "u8"), ("left", "u8")])
 
 
 class Log(NamedTuple):
@@ -55,6 +74,7 @@ class Log(NamedTuple):
 class _Scratch(NamedTuple):
     log: Log
     state: Ints
+    rows: Records  # arrivals whose edges wait to be flipped by chunks
     rivals: Ints  # for an arrival of this step, the one before it at the same user, or -1
     hit_users: Ints  # successes that wait to be applied
     hit_worlds: Ints
@@ -120,6 +140,7 @@ class _Room:
         return _Scratch(
             Log(*(np.empty(n_arrivals, kind) for kind in ("u4", "u8", "u1", "i4"))),
             aligned_zeros((len(self.edges.starts) - 1, 4), np.uint64),
+            np.empty(_BATCH, _ROW),
             np.empty(n_arrivals, np.int32),
             *(np.empty(CHUNK * chunks, kind) for kind in ("u4", "u8")),
             *(np.empty(chunks, kind) for kind in ("u4", "u8", "u8")),
@@ -195,25 +216,17 @@ def _flip_batch(
     """
     log, (arrival, end) = scratch.log, arrivals
     cascade = log.cascades[unsigned(arrival)]
-    n_hits = n_chunks = flips = 0
-    while (
-        arrival < end and log.cascades[unsigned(arrival)] == cascade and n_hits + n_chunks < _BATCH
-    ):
-        look_ahead(edges, log.users, arrival, end)
+    n_hits = n_rows = n_due = flips = 0
+    while arrival < end and log.cascades[unsigned(arrival)] == cascade and n_hits + n_due < _BATCH:
+        prefetch(edges.starts, log.users[unsigned(min(arrival + _LOOKAHEAD, end - 1))])
         user, worlds = log.users[unsigned(arrival)], log.worlds[unsigned(arrival)] & wanted
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * n_chunks_of(edges, user)
-        if chunk_flips < last - first:
-            flips += chunk_flips
-            for chunk in range(first, last, CHUNK):
-                left = worlds
-                while left:
-                    live = live_chunk(edges, chunk, last, keys[lowest_bit(left)])
-                    scratch.chunk_firsts[unsigned(n_chunks)] = chunk
-                    scratch.chunk_edges[unsigned(n_chunks)] = live
-                    scratch.chunk_worlds[unsigned(n_chunks)] = left & ~(left - _ONE)
-                    n_chunks += live != _ZERO
-                    left &= left - _ONE
+        if 2 * chunk_flips <= last - first + 1:  # A user with no edges goes this way too.
+            row = scratch.rows[unsigned(n_rows)]
+            row.first, row.last, row.worlds, row.left = first, last, worlds, worlds
+            prefetch_edges(edges, user)
+            n_rows, n_due = n_rows + (chunk_flips > 0), n_due + chunk_flips
         else:
             flips += last - first
             for edge in range(first, last):
@@ -222,7 +235,31 @@ def _flip_batch(
                 scratch.hit_worlds[unsigned(n_hits)] = live
                 n_hits += live != _ZERO
         arrival += 1
-    return arrival, _unpack_chunks(edges, scratch, n_chunks, n_hits), flips
+    n_chunks = _flip_rows(edges, keys, scratch, n_rows)
+    return arrival, _unpack_chunks(edges, scratch, n_chunks, n_hits), flips + n_due
+
+
+@helper
+def _flip_rows(edges: Edges, keys: Ints, scratch: _Scratch, n_rows: int) -> int:
+    """Each pass flips one chunk of every row in one world. Returns the chunks with a success."""
+    n_chunks = 0
+    while n_rows:
+        kept = 0
+        for number in range(n_rows):
+            row = scratch.rows[number]
+            first, last, worlds, left = row.first, row.last, row.worlds, row.left
+            live = live_chunk(edges, first, last, keys[lowest_bit(left)])
+            rest = left & (left - _ONE)
+            scratch.chunk_firsts[unsigned(n_chunks)] = first
+            scratch.chunk_edges[unsigned(n_chunks)] = live
+            scratch.chunk_worlds[unsigned(n_chunks)] = left ^ rest
+            n_chunks += live != _ZERO
+            row, first = scratch.rows[unsigned(kept)], first + CHUNK * (rest == _ZERO)
+            row.first, row.last, row.worlds = first, last, worlds
+            row.left = rest | worlds & (_ZERO - unsigned(rest == _ZERO))
+            kept += first < last
+        n_rows = kept
+    return n_chunks
 
 
 @helper
