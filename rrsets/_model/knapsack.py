@@ -7,7 +7,7 @@ import numpy as np
 from rrsets._model.arrays import Flags, Floats
 
 _ROUNDING = 1e-12
-_MOST_BRANCHES = 60
+_MOST_BRANCHES, _LEAST_PART = 60, 1e-6
 
 
 def best_shares(gains: Floats, costs: Floats, limit: float) -> Floats:
@@ -47,7 +47,7 @@ def most_gain(gains: Floats, costs: Floats, limit: float, filler_rate: float = 0
         offered = surplus.copy()
         offered[list(gone)] = 0.0
         shares = best_shares(offered, costs, left)
-        parts = np.flatnonzero((shares > 0) & (shares < 1))
+        parts = np.flatnonzero((shares > _LEAST_PART) & (shares < 1))
         at_most = gained + float(offered @ shares)
         return -at_most, parts[0] if len(parts) else -1, gained, left, *gone
 

@@ -14,7 +14,7 @@ from rrsets._engine.sparse import (
 from rrsets._jit import kernel
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 
-_FIRST_INDEXED = 2048
+_FIRST_INDEXED = 1024
 
 
 class Coverage:
@@ -50,7 +50,7 @@ class Coverage:
     def sets_of(self, user: int, label: Label) -> Ints:
         """The sets in which `user` carries `label`."""
         sets, labels = self.entries_of(user)
-        return sets.compress(labels & (bits := int(label)) == bits)
+        return sets.compress(labels & int(label) != 0)
 
     def covered(self, seeds: Seeds, label: Label) -> Flags:
         covered = np.zeros(self.sample.n_sets, dtype=bool)
@@ -79,4 +79,5 @@ def _credit(
     for number in chosen:
         weight = sign * weights[number]
         for entry in entries_of_row(sets.starts, number):
-            totals[sets.columns[entry]] += weight * (sets.data[entry] & label == label)
+            if sets.data[entry] & label:
+                totals[sets.columns[entry]] += weight

@@ -114,7 +114,7 @@ def draw_sample(
     instance, scratch = workspace.instance, workspace.kept(_Scratch.of)
     ground, scale, batches = find_roots(workspace, worlds, request.stride)
     plans, tags = plans_of(workspace, request.campaigns), scratch.ball.marks["tag"]
-    lengths = np.require([] if request.lengths is None else request.lengths, float, ["C", "W"])
+    lengths = np.require([] if request.lengths is None else request.lengths, "f4", ["C", "W"])
     job = partial(
         _Job, plans, lengths, int(request.labels), request.gain_every, request.keeps_distances
     )

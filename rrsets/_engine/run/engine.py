@@ -6,7 +6,7 @@ Results are kept for each world, so they don't depend on how the worlds were cut
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, Self
 
 import joblib
@@ -66,7 +66,7 @@ class Engine:
         self.instance, self.sample_memory = instance, shares.sample_bytes
         self._release = release_freed_memory if shares.is_asked_for else lambda: None
         self._release()
-        self.limits_under: Callable[[bool | None], Limits] = cache(partial(limits_of, instance))
+        self.limits_under = partial(limits_of, instance)
         self._executor: Executor
         if scheduler is None:
             self._executor = ThreadExecutor(instance, min(cores, shares.most_threads), shares)

@@ -5,6 +5,7 @@ A sample that never saw a rare outbreak says nothing about its size. These limit
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -90,7 +91,18 @@ class Limits:
         return _value(self.instance, sure)
 
 
+_FOUND: WeakKeyDictionary[Instance, dict[bool | None, Limits]] = WeakKeyDictionary()
+
+
 def limits_of(instance: Instance, positive_wins: bool | None) -> Limits:
+    """They are kept with the instance, since researchers evaluate one problem in loops."""
+    found = _FOUND.setdefault(instance, {})
+    if positive_wins not in found:
+        found[positive_wins] = _find_limits(instance, positive_wins)
+    return found[positive_wins]
+
+
+def _find_limits(instance: Instance, positive_wins: bool | None) -> Limits:
     instance = replace(instance, ranks=Campaign((), positive_wins).ranks_on(instance))
     edges, starters = layout_of(instance).outward(), _starters(instance)
     seeded, sources = starters.seeded, starters.possible_sources

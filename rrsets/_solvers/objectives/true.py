@@ -38,8 +38,10 @@ class TrueObjective(SampleObjective):
 
         The last answers are kept, since the best of them is soon asked for again.
         """
-        if not all(frozenset(seeds) in self._savings for seeds in plans):
-            self._savings = dict(zip(map(frozenset, plans), self._find_savings(plans), strict=True))
+        if new := [seeds for seeds in plans if frozenset(seeds) not in self._savings]:
+            known = self._savings.keys() & map(frozenset, plans)
+            self._savings = {plan: self._savings[plan] for plan in known}
+            self._savings.update(zip(map(frozenset, new), self._find_savings(new), strict=True))
             self._savings[frozenset()] = Saving(np.zeros(self.coverage.sample.n_sets))
         return [self._savings[frozenset(seeds)] for seeds in plans]
 

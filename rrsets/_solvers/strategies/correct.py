@@ -46,6 +46,15 @@ class Correct(Strategy):
         (saving,) = self.f.savings([seeds])
         return saving.doubt <= self.sampler.accuracy * abs(saving.total)
 
+    def _contenders(self, plans: list[Seeds]) -> list[Seeds]:
+        """No plan saves more than it covers, and a cover is far quicker to count."""
+        if len(plans) == 1:
+            return plans
+        covers = [self.sets.cover.covered(seeds).sum() for seeds in plans]
+        (saving,) = self.f.savings([plans[covers.index(max(covers))]])
+        least = saving.total - saving.doubt - self.f.coverage.rounding
+        return [seeds for seeds, most in zip(plans, covers, strict=True) if most >= least]
+
     def _bound(self, label: Label, positive_wins: bool) -> CoverObjective:
         """Under the bound's rule for ties, a source who gets no set may be saved after all."""
         coverage, settled = self.sets.cover.coverage, settled_of(self.instance)

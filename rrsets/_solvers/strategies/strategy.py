@@ -94,7 +94,7 @@ class Strategy(ABC):
     @phase("picking")
     def best_on_sets(self, plans: Sequence[Seeds]) -> Seeds:
         """The first of the plans that truly save the most of the sample's roots."""
-        if len(plans := _distinct(plans)) == 1:
+        if len(plans := self._contenders(_distinct(plans))) == 1:
             return plans[0]
         totals = [saving.total - saving.doubt for saving in self.f.savings(plans)]
         return plans[totals.index(max(totals))]
@@ -135,6 +135,10 @@ class Strategy(ABC):
         error = 0.0 if self.sampler.is_census else sample.error_of(lead)
         return bool(lead.sum() - first.doubt > 2 * error + self.f.coverage.rounding)
 
+    def _contenders(self, plans: list[Seeds]) -> list[Seeds]:
+        """Those that could be the best on the sets."""
+        return plans
+
     def _sample_at_once(self, sampler: Sampler, labels: int) -> Sets:
         engine, budget = sampler.engine, self.budget
         has_choice = budget.buys_any(engine.instance) and budget.has_room(budget.kept)
@@ -167,7 +171,7 @@ def lengths_of(cover: CoverObjective, seeds: Seeds, budget: Budget) -> Floats:
     sources as candidates, that raises the certificate on Higgs-10K by 0.01.
     """
     scores = budget.scores(cover.gains(seeds), ()).clip(min=0)
-    lengths: Floats = (scores / (scores.max() or 1.0)) ** _STEEPNESS
+    lengths: Floats = (scores / (scores.max() or 1.0)).astype("f4") ** _STEEPNESS
     lengths[lengths < _LEAST_LENGTH] = 0.0
     lengths[list(seeds)] = 1.0
     return lengths
