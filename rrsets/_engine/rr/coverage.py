@@ -1,5 +1,7 @@
 """Counting on a sample of RR sets: which sets a user is in, and how much weight they hold."""
 
+from threading import Lock
+
 import numpy as np
 
 from rrsets._engine.rr.sample import Label, Sample
@@ -15,6 +17,7 @@ from rrsets._jit import kernel
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 
 _FIRST_INDEXED = 1024
+_INDEXING = Lock()  # Objectives on several threads share one index.
 
 
 class Coverage:
@@ -34,8 +37,9 @@ class Coverage:
 
     def entries_of(self, user: int) -> tuple[Ints, Ints]:
         """The sets that hold `user`, in order, and its label in each."""
-        if 0 < self._lengths[user] < self._least_indexed:
-            self._index_down_to(int(self._lengths[user]))
+        with _INDEXING:
+            if 0 < self._lengths[user] < self._least_indexed:
+                self._index_down_to(int(self._lengths[user]))
         starts, sets, labels = self._index
         return sets[starts[user] : starts[user + 1]], labels[starts[user] : starts[user + 1]]
 

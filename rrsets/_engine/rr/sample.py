@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,10 +86,11 @@ class SetColumns(NamedTuple):
         return SetColumns._make(by_set + [np.empty(n_members, kind) for kind in ("u4", "u1", "u8")])
 
     @classmethod
-    def joined(cls, pieces: Sequence["SetColumns"]) -> "SetColumns":
+    def joined(cls, pieces: Sequence["SetColumns"], each: Any = map) -> "SetColumns":
+        """`each` is a `map`, which may use several threads."""
         if len(pieces) == 1:
             return pieces[0]
-        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
+        return cls(*each(np.concatenate, zip(*pieces, strict=True)))
 
     def copy_head(self, n_sets: int, n_members: int, n_words: int) -> "SetColumns":
         lengths = [n_sets] * 6 + [n_members] * 2 + [n_words]
@@ -112,14 +113,14 @@ class Sample:
     request: Request = Request()
 
     @classmethod
-    def joined(cls, parts: Sequence["Sample"]) -> "Sample":
+    def joined(cls, parts: Sequence["Sample"], each: Any = map) -> "Sample":
         """One sample from those of consecutive runs of worlds."""
         if len(parts) == 1:
             return parts[0]
         return replace(
             parts[0],
             worlds=parts[0].worlds.part(0, sum(part.worlds.count for part in parts)),
-            sets=SetColumns.joined([part.sets for part in parts]),
+            sets=SetColumns.joined([part.sets for part in parts], each),
             work=sum(part.work for part in parts),
             finding_work=sum(part.finding_work for part in parts),
         )

@@ -4,7 +4,7 @@ Results are kept for each world, so they don't depend on how the worlds were cut
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -181,10 +181,14 @@ class Engine:
             allowance = allowance.less(part.memory, part.work)
             if allowance.is_spent or part.worlds.count < block.count:
                 break
-        sample = replace(Sample.joined(parts), request=request)
+        sample = replace(Sample.joined(parts, self._map_here), request=request)
         parts.clear()
         (release_freed_memory if sample.memory > _LARGE_SAMPLE else self._release)()
         return sample
+
+    def _map_here(self, function: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
+        waits = [self.submit_here(partial(lambda own, _: function(own), item)) for item in items]
+        return [wait() for wait in waits]
 
     def _blocks(self, worlds: Worlds, among: int = 1) -> list[Worlds]:
         """Cut between words, finely enough that `among` such runs fill the workers."""

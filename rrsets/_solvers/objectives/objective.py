@@ -1,6 +1,7 @@
 """What the objectives on a sample share: each knows every user's gain, and greedy asks for one."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from rrsets._engine import Coverage
 from rrsets._model.arrays import Floats, Seeds
@@ -25,6 +26,13 @@ class SampleObjective(ABC):
             best = self._find_addition(seeds, budget)
             self._answers[question] = budget.limit, best
         return best
+
+    def remember_steps(self, budget: Budget, check: Callable[[], None]) -> None:
+        """Find the answers that greedy will ask for. `check` is called often, and may raise."""
+        seeds = budget.kept
+        while budget.has_room(seeds) and (best := self.best_addition(seeds, budget)):
+            check()
+            seeds = (*seeds, best.user)
 
     def _find_addition(self, seeds: Seeds, budget: Budget) -> Addition | None:
         gains = self.gains(seeds)

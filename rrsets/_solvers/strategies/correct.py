@@ -4,15 +4,17 @@ One sample holds the sets for f̲, f̄ and the priority-aware bound, and the tie
 """
 
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
-from rrsets._engine import Label, settled_of
+from rrsets._engine import Label, Workspace, settled_of
 from rrsets._model.arrays import Seeds
 from rrsets._model.budget import Budget
 from rrsets._solvers.objectives.covered import CoverObjective
 from rrsets._solvers.objectives.true import StoredObjective
 from rrsets._solvers.paper import Objective
+from rrsets._solvers.phases import phase
 from rrsets._solvers.sizing import Sampler
 from rrsets._solvers.strategies.strategy import Sets, Strategy
 
@@ -37,6 +39,20 @@ class Correct(Strategy):
 
     def objective(self, name: str) -> Objective:
         return self.f_upper if name == "upper" else self.f_lower if name == "lower" else self.f
+
+    def solutions(self, budget: Budget) -> dict[str, Seeds]:
+        """Another thread finds the steps on the two bounds, while this one finds those on f."""
+
+        def look_ahead(workspace: Workspace) -> None:
+            for bound, way in product((self.f_upper, self.f_lower), budget.ways()):
+                bound.remember_steps(way, workspace.check_cancelled)
+
+        if self.sets.seeds:
+            wait = self.sampler.engine.submit_here(look_ahead)
+            self.greedy("greedy", budget)
+            with phase("max-coverage"):
+                wait()
+        return super().solutions(budget)
 
     def proposals(self, budget: Budget) -> list[Seeds]:
         return [*self.solutions(budget).values(), self.covering(budget)]
