@@ -9,10 +9,10 @@ from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.rr import overlap
 from rrsets._engine.rr.bound import Tightness, cover_bound, may_cover
 from rrsets._engine.rr.dual import linear_bound
+from rrsets._engine.rr.knapsack import knapsack_of, most_gain
 from rrsets._engine.rr.overlap import overlap_bounds
 from rrsets._engine.rr.sample import Sample, SetColumns
 from rrsets._model.budget import Budget
-from rrsets._model.knapsack import most_gain
 from rrsets._solvers.objectives.covered import CoverObjective
 from rrsets._solvers.paper import greedy
 from tests.steps import greedy_steps
@@ -172,7 +172,7 @@ def test_a_few_branches_solve_a_small_knapsack(seed):
     limit, filler = random.choice([0.05, 0.3, 1.0]), random.choice([0, 0.5])
     choices = affordable_choices(costs, limit)
     best = (choices @ gains + filler * (limit - choices @ costs)).max()
-    assert most_gain(gains, costs, limit, filler) == pytest.approx(best, abs=1e-9)
+    assert most_gain(knapsack_of(costs, limit, filler), gains) == pytest.approx(best, abs=1e-9)
 
 
 @pytest.mark.parametrize("few_users", [0, 200])

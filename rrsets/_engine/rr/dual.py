@@ -6,16 +6,16 @@ Subgradient steps only make the bound tight.
 """
 
 import math
-from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from rrsets._engine.rr.knapsack import Knapsack, fill, most_gain, surpluses
 from rrsets._engine.rr.shortlist import Shortlist
 from rrsets._engine.sparse import column_lengths, entries_of_row, transposed
-from rrsets._jit import kernel
-from rrsets._model.arrays import Flags, Floats, Ints
+from rrsets._jit import helper, kernel
+from rrsets._model.arrays import Flags, Floats, Ints, Records
 from rrsets._model.budget import Budget
 
 _MOST_STEPS = 300
@@ -25,6 +25,12 @@ _PATIENCE = 6
 _WINDOW = 20
 # The first prices put a chosen user's column sum at this many times the best gain of any other.
 _FIRST_LEAD = 1.3
+_ENTRIES_PER_CALL = 2**23
+
+_SEARCH = np.dtype(
+    [(name, "f8") for name in ("best", "unpaid", "target", "pace", "tolerance")]
+    + [("n_steps", "i8"), ("stalled", "i8"), ("earlier", "f8", _WINDOW)]
+)
 
 
 class _Matrix(NamedTuple):
@@ -42,7 +48,9 @@ class _Dual(NamedTuple):
     slopes: Floats
     times_covered: Floats  # by the users bought
     columns: Floats
+    best_columns: Floats  # those of the best bound so far
     bought: Floats  # with costs, one user may be bought in part
+    shares: Floats  # a running mean of that
 
 
 class Linear(NamedTuple):
@@ -75,29 +83,19 @@ def linear_bound(
         slopes=np.zeros(len(prices)),
         times_covered=np.zeros(len(prices)),
         columns=shortlist.matrix.T @ (weights * prices),
-        bought=np.zeros(len(shortlist.users)),
+        **{name: np.zeros(len(shortlist.users)) for name in ("best_columns", "bought", "shares")},
     )
-    best, pace, stalled = math.inf, 1.0, 0
-    earlier, purchases = deque([math.inf], maxlen=_WINDOW), np.zeros(len(shortlist.users))
-    for step in range(_MOST_STEPS):
+    sack, search = shortlist.knapsack(budget), np.zeros(1, _SEARCH)
+    search["best"] = search["earlier"] = math.inf
+    search["target"], search["pace"], search["tolerance"] = target, 1.0, tolerance
+    n_steps = _ENTRIES_PER_CALL // (len(rows.columns) + 1) + 1
+    while not _descend(matrix, dual, sack, search, n_steps):
         check()
-        bought, paid = shortlist.best_buy(dual.columns, budget)
-        purchases += (bought - purchases) / min(step + 1, _WINDOW)
-        unpaid, covered, steepness = _aim(matrix, dual, bought)
-        bound, target = unpaid + paid, max(target, covered)
-        if bound < best:
-            best_unpaid, best_columns = unpaid, dual.columns.copy()
-        best, stalled = min(best, bound), 0 if bound < best else stalled + 1
-        if min(best - target, earlier[0] - best) <= tolerance * best or steepness == 0:
-            break
-        earlier.append(best)
-        if stalled == _PATIENCE:
-            pace, stalled = pace / 2, 0
-        _move(matrix, dual, pace * (bound - target) / steepness)  # Polyak's step
-    at_most = min(best, best_unpaid + shortlist.most_bought(best_columns, budget), shortlist.total)
-    surplus = shortlist.surplus(best_columns, budget)
+    best, unpaid, attained = search[["best", "unpaid", "target"]][0].tolist()
+    at_most = min(best, unpaid + most_gain(sack, dual.best_columns), shortlist.total)
+    surplus = surpluses(sack, dual.best_columns)
     with_user, without = best + surplus.clip(max=0), best - surplus.clip(min=0)
-    return Linear(at_most, target, dual.prices, purchases, with_user, without)
+    return Linear(at_most, attained, dual.prices, dual.shares, with_user, without)
 
 
 def first_prices(shortlist: Shortlist, good: Flags, budget: Budget) -> Floats:
@@ -115,6 +113,30 @@ def first_prices(shortlist: Shortlist, good: Flags, budget: Budget) -> Floats:
 
 
 @kernel
+def _descend(matrix: _Matrix, dual: _Dual, sack: Knapsack, search: Records, n_steps: int) -> bool:
+    """Take at most so many more steps. Returns whether the search has ended."""
+    at = search[0]
+    for _ in range(n_steps):
+        paid, _ = fill(sack, dual.columns)
+        unpaid, covered, steepness = _aim(matrix, dual, sack.shares)
+        bound, at.target, at.n_steps = unpaid + paid, max(at.target, covered), at.n_steps + 1
+        for user in range(len(dual.shares)):
+            dual.shares[user] += (sack.shares[user] - dual.shares[user]) / min(at.n_steps, _WINDOW)
+            dual.best_columns[user] = (dual.columns if bound < at.best else dual.best_columns)[user]
+        at.stalled += 1
+        if bound < at.best:
+            at.best, at.unpaid, at.stalled = bound, unpaid, 0
+        to_gain = min(at.best - at.target, at.earlier[at.n_steps % _WINDOW] - at.best)
+        if to_gain <= at.tolerance * at.best or steepness == 0 or at.n_steps == _MOST_STEPS:
+            return True
+        at.earlier[at.n_steps % _WINDOW] = at.best
+        if at.stalled == _PATIENCE:
+            at.pace, at.stalled = at.pace / 2, 0
+        _move(matrix, dual, at.pace * (bound - at.target) / steepness)  # Polyak's step
+    return False
+
+
+@helper
 def _aim(matrix: _Matrix, dual: _Dual, bought: Floats) -> tuple[float, float, float]:
     """Set the slopes for these users. Returns Σ w(1 − λ), their cover, and Σ w·slope²."""
     for user in range(len(dual.bought)):
@@ -138,7 +160,7 @@ def _aim(matrix: _Matrix, dual: _Dual, bought: Floats) -> tuple[float, float, fl
     return unpaid, covered, steepness
 
 
-@kernel
+@helper
 def _move(matrix: _Matrix, dual: _Dual, step: float) -> None:
     for number in range(len(matrix.weights)):
         if dual.slopes[number]:

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsets._engine.dense import dots, product, without_negative_eigenvalues
+from rrsets._engine.rr.knapsack import most_gain
 from rrsets._engine.rr.shortlist import Shortlist
 from rrsets._engine.sparse import entries_of_row
 from rrsets._jit import kernel
@@ -166,7 +167,7 @@ def _tangent_bound(
     gains = shortlist.matrix.T @ (shortlist.weights * prices)
     gains[core] += curve.diagonal() - 2 * slopes
     unpaid = dots(shortlist.weights, 1 - prices)
-    return float(unpaid + dots(point, slopes) + shortlist.most_bought(gains, budget))
+    return float(unpaid + dots(point, slopes) + most_gain(shortlist.knapsack(budget), gains))
 
 
 def _normalised(rows: Floats) -> Floats:

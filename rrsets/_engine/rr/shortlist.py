@@ -12,13 +12,13 @@ import numpy as np
 
 from rrsets._engine.diffusion.worlds import Worlds
 from rrsets._engine.rr.coverage import Coverage, credit
+from rrsets._engine.rr.knapsack import Knapsack, knapsack_of
 from rrsets._engine.rr.sample import Label, Sample, SetColumns
 from rrsets._engine.simd import unsigned
 from rrsets._engine.sparse import Rows, Span, entries_of_row, spans_of
 from rrsets._jit import helper, kernel
 from rrsets._model.arrays import Flags, Floats, Ints, Seeds
 from rrsets._model.budget import Budget
-from rrsets._model.knapsack import best_shares, most_gain, surpluses
 
 # A user is left out if all its sets together weigh less than this share of what one more seed would
 # gain. Both are divided by the user's cost.
@@ -61,24 +61,9 @@ class Shortlist:
     def covered(self, chosen: Flags) -> float:
         return float(self.weights[self.matrix @ chosen > 0].sum())
 
-    def best_buy(self, columns: Floats, budget: Budget) -> tuple[Floats, float]:
-        """The share of each user to buy for the largest sum of `columns`, and that sum.
-
-        Any part of the budget can also go to the users who are left out.
-        """
-        costs = budget.costs_of(self.users)
-        surplus = columns - self.most_left_out * costs
-        shares = best_shares(surplus, costs, budget.limit)
-        return shares, float(surplus @ shares + self.most_left_out * budget.limit)
-
-    def surplus(self, columns: Floats, budget: Budget) -> Floats:
-        """The `surpluses` of the users in `best_buy`."""
-        costs = budget.costs_of(self.users)
-        return surpluses(columns - self.most_left_out * costs, costs, budget.limit)
-
-    def most_bought(self, columns: Floats, budget: Budget) -> float:
-        """A bound on that sum which buys whole users."""
-        return most_gain(columns, budget.costs_of(self.users), budget.limit, self.most_left_out)
+    def knapsack(self, budget: Budget) -> Knapsack:
+        """Any part of the budget can also go to the users who are left out."""
+        return knapsack_of(budget.costs_of(self.users), budget.limit, self.most_left_out)
 
 
 class _Merged(NamedTuple):
