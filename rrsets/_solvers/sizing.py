@@ -42,7 +42,8 @@ _FIRST_DRAWS, _NEAR_ENOUGH, _SPARE = 4096, 0.96, 1.02
 # Until a count is this large it says little about the size needed, so growth is capped.
 _TELLING_COUNT, _BLIND_GROWTH = 100, 32
 
-_PILOT_DRAWS, _PILOT_WORLDS, _PILOT_SHARE = 2**13, 2**10, 1 / 64
+# The pilot ends after its first draws, if those are affordable by a wide margin.
+_FIRST_PILOT_DRAWS, _PILOT_DRAWS, _PILOT_WORLDS, _PILOT_SHARE = 2**10, 2**13, 2**10, 1 / 64
 # Draws will do if the work limit pays for this many times the count in roots, of which only some
 # are saved. Failing that, worlds must be this many times cheaper, as they can miss rare outbreaks.
 _SPARE_ROOTS, _WORLDS_ADVANTAGE = 4, 4
@@ -205,13 +206,15 @@ def _best_stride(draws: Sampler) -> float | None:
     """Prefer a census if there is only one world, and else independent draws if affordable."""
     engine, (memory, work) = draws.engine, draws.allowance
     pilot = Allowance(memory, _PILOT_SHARE * work)
-    drawn = engine.sample(draws.streams.of(Purpose.CHOOSE, _PILOT_DRAWS), Request(), pilot)
+    stream = draws.streams.of(Purpose.CHOOSE)
+    for count, spare in (_FIRST_PILOT_DRAWS, _SPARE_ROOTS**2), (_PILOT_DRAWS, _SPARE_ROOTS):
+        drawn = engine.sample(stream.part(0, count), Request(), pilot)
+        if not engine.limits.certain and drawn.n_sets * work >= spare * draws.wanted * drawn.work:
+            return None
     if engine.limits.certain:
         n_roots = drawn.scale if engine.instance.values is None else engine.instance.graph.n_users
         fits = n_roots * drawn.work_per_world <= min(work, memory / _CENSUS_BYTES_PER_WORK)
         return 0.0 if fits else None
-    if drawn.n_sets * work >= _SPARE_ROOTS * draws.wanted * drawn.work:
-        return None
     return _stride_of_worlds(engine, drawn, draws.streams.of(Purpose.CHOOSE, _PILOT_WORLDS), pilot)
 
 
