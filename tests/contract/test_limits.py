@@ -1,12 +1,15 @@
 """What `Limits` says could happen in any world at all, against every world, over all keys."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
 from rrsets._engine.simulate.limits import limits_of
 from tests import exact, twins
 from tests.exact import ROUNDING
-from tests.problems import KINDS, problem_over_all_keys
+from tests.problems import KINDS, problem_over_all_keys, random_problem
 
 
 def assert_within(extremes, amounts, *context):
@@ -44,3 +47,13 @@ def check_limits(seed):
 @pytest.mark.parametrize("seed", range(len(KINDS)))
 def test_no_world_lies_outside_the_limits(seed):
     check_limits(seed)
+
+
+def test_limits_are_found_once_and_keep_no_problem_alive():
+    instance = random_problem(0)._instance
+    assert limits_of(instance, None) is limits_of(instance, None)
+    assert limits_of(instance, None) is not limits_of(instance, True)
+    graph = weakref.ref(instance.graph)
+    del instance
+    gc.collect()
+    assert graph() is None

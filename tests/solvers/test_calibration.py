@@ -226,3 +226,11 @@ def test_a_rare_outbreak_that_takes_several_seeds_to_stop():
     assert_fail_at_most_5_percent(
         [overclaims(*pair, 2.16) for pair in zip(plans, truths, strict=True)]
     )
+
+
+def test_allowing_for_doubtful_seeds_raises_the_certificate_among_equal_rivals(monkeypatch):
+    network = network_of([("source", user, 0.5) for user in map(str, range(40))])
+    problem = rrsets.Problem(network, {"m": ["source"]})
+    allowing = rrsets.solve(problem, 10, accuracy=0.03).certificate.ratio
+    monkeypatch.setattr("rrsets._solvers.certificate._DOUBT", -np.inf)
+    assert allowing > rrsets.solve(problem, 10, accuracy=0.03).certificate.ratio + 0.02
