@@ -156,7 +156,13 @@ def limit_like(seeds: Seeds, instance: Instance) -> float:
 def checked_limit(value: Any, *, has_costs: bool) -> Any:
     """A budget as a number: of seeds, or with costs of money."""
     if not has_costs:
-        return whole_number("budget", value)
+        try:
+            float(count := whole_number("budget", value))  # It is compared with floats.
+        except OverflowError:
+            raise RRSetsError(
+                "budget is too large. The number of users is enough for any plan."
+            ) from None
+        return count
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not 0 <= value <= sys.float_info.max:
         raise RRSetsError(f"budget must be a finite number, 0 or more, but it is {value!r}.")

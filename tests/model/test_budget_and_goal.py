@@ -40,3 +40,11 @@ def test_goals(goal, wanted):
 def test_bad_goals(goal):
     with pytest.raises(RRSetsError, match="goal must be a share"):
         checked_goal(goal)
+
+
+def test_a_count_of_seeds_must_fit_a_float():
+    too_many = 2**1024 - 2**970  # The least that overflows.
+    assert checked_budget(too_many - 1, problem()._instance).buys_any(problem()._instance)
+    for budget in too_many, 10**400, 10**5000:
+        with pytest.raises(RRSetsError, match="budget is too large"):
+            checked_budget(budget, problem()._instance)
