@@ -241,3 +241,41 @@ def test_two_columns_of_one_name_must_agree(log_of):
     assert_holds(log_of(export))
     with pytest.raises(rrsets.RRSetsError, match=r"two columns.*differ"):
         log_of(export.assign(**{"author.id": HANDLES[0]}))
+
+
+def clock(share, form="%Y-%m-%d %H:%M:%S"):
+    return share.time.strftime(form)
+
+
+def time_columns(log_of, columns):
+    found = log_of(table(SHARES, story="story", user="user", **columns)).origin.columns
+    return [found[role] for role in ("date", "time") if role in found]
+
+
+@pytest.mark.parametrize(
+    "name", ["Date Posted", "date_created", "time posted", "posted on", "Share Date", "created_on"]
+)
+def test_a_time_may_be_named_after_the_act(log_of, name):
+    assert time_columns(log_of, {"date joined": clock, name: clock}) == [name]
+
+
+@pytest.mark.parametrize(
+    "name", ["account created", "date joined", "user.date_created", "Date Account Created"]
+)
+def test_an_accounts_own_date_is_no_time(log_of, name):
+    with pytest.raises(rrsets.RRSetsError, match="no column for the time"):
+        time_columns(log_of, {name: clock})
+
+
+@pytest.mark.parametrize(
+    ("other", "name"),
+    [("Time Created", "Date Posted"), ("Date Posted", "Date Shared"), ("date_created", "elapsed")],
+)
+def test_the_time_that_is_surest_to_be_the_shares_wins(log_of, other, name):
+    assert time_columns(log_of, {other: clock, name: clock}) == [name]
+
+
+def test_a_time_of_day_goes_with_the_date_of_the_same_name(log_of):
+    columns = dict.fromkeys(["Date Created", "Date Posted"], lambda s: clock(s, "%Y-%m-%d"))
+    columns["Time Posted"] = lambda s: clock(s, "%H:%M:%S")
+    assert time_columns(log_of, columns) == ["Date Posted", "Time Posted"]

@@ -66,6 +66,15 @@ ROLES = {  # In the order of a log without a header.
         *("postedat", "date", "when", "ts", "t", "step", "day"),
         f"{_RESHARED}(at|time)|timestamp(utc|ms|share)|(post|record)created(at)?",
         "(published|indexed)at|(create|tweet|post)time|elapsed",
+        # "Date Posted" may be the original's, and "Date Created" the account's, so they come last.
+        *(
+            name
+            for act in (f"{_RESHARED}|shared?", "(post|tweet)(ed)?", "created|creation")
+            for name in (
+                f"(date)?time(stamp)?({act})|({act})(date)?time(stamp)?",
+                f"date({act})|({act})(date|on|at)",
+            )
+        ),
     ),
     "parent": (
         *_with_ids(
@@ -147,6 +156,9 @@ def candidates(
     found |= {"date": named(free, ("date", "day")), "post": named(free, OWN_POST)}
     found["alias"] = found["user"]
     found |= {role: [place] for role, place in given.items()}
+    for place in found["time"][:1]:  # "Time Posted" goes with "Date Posted".
+        if "time" in (word := folded(table.names[place])):
+            found["date"] += named(free, [word.replace("time", "date")])
     if "parent" not in given:
         # "source" often names a website or an app. So it is the parent only beside "target".
         if named([table.names[place] for place in found["user"][:1]], ["target(id)?"]):
