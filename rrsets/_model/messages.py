@@ -30,6 +30,7 @@ knows better, with `worded` and `beside`, or for errors with `rewording` in `err
 - Whoever reads a scenario for a caller who has no flags for its keys asks for `Voice.KEY`. The
   first voice that is asked for stays, but a page still drops the remedy.
 - Whoever reads a file whose options are not the caller's own says which key they go `beside`.
+- Whoever takes only some of a file's options has the advice on the others `redirected`.
 
 >>> worded(beside(odd, "path"), Voice.FLAG)
 'Line 1 is odd. If it is a header, add `header: true`. In a scenario, that goes beside `path`.'
@@ -38,7 +39,7 @@ knows better, with `worded` and `beside`, or for errors with `rewording` in `err
 import copy
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from enum import Enum, auto
 from string import Formatter
 from typing import Self
@@ -65,9 +66,12 @@ class Remedy:
     def __init__(self, template: str, /, *texts: object, **values: object) -> None:
         self.template, self.texts, self.values = template, texts, values
 
+    @property
+    def options(self) -> set[str]:
+        return {name for _, name, _, _ in Formatter().parse(self.template) if name}
+
     def __str__(self) -> str:
-        fields = (field for _, field, _, _ in Formatter().parse(self.template))
-        options = {name: self._option(name) for name in fields if name}
+        options = {name: self._option(name) for name in self.options}
         sentence = self.template.format(*self.texts, **options)
         if not (options and self.beside):
             return sentence
@@ -114,6 +118,15 @@ def worded(message: str, voice: Voice) -> Message:
 def beside(message: str, key: str) -> Message:
     """`message` about a file whose options go beside the `key` that names it, and have no flags."""
     return Message(*_with_default(message, "beside", key))
+
+
+def redirected(message: str, options: Collection[str], voice: Voice, where: Remedy) -> Message:
+    """`message` for a reader who can set these `options` only by `voice`, and `where` it says."""
+    parts, end = list(_parts(message)), 0
+    for at, part in enumerate(parts):
+        if isinstance(part, Remedy) and part.options.intersection(options):
+            parts[at], end = worded(Message(part), voice), at + 1
+    return Message(*parts[:end], where if end else None, *parts[end:])
 
 
 def field(option: str) -> str:

@@ -313,3 +313,14 @@ def test_keys_may_be_iterators(example):
         return rrsets.evaluate(problem, ["ebony_quail"], worlds=200, sensitivity=True).sensitivity
 
     assert rows(iter) == rows(list)
+
+
+def test_the_order_of_an_ambiguous_date_is_asked_of_the_fit():
+    times = [f"2024-01-0{day}" for day in range(1, 5)]
+    log = pa.table({"story": [1, 1, 2, 2], "user": ["ann", "bo"] * 2, "time": times})
+    network = rrsets.Network.from_edges(["ann"], ["bo"])
+    rows = pa.table({"user": ["ann"], "time": ["04/08/2024 09:00"]})
+    with pytest.raises(rrsets.RRSetsError, match=r"`day_first=False`\. Give that to `fit`"):
+        rrsets.live(rrsets.fit(log, network), rows)
+    story = rrsets.live(rrsets.fit(log, network, day_first=True), rows)
+    assert story.problem._story.facts["now"].startswith("2024-08-04")

@@ -15,7 +15,7 @@ from rrsets._model.graph import pair_keys
 from rrsets._model.messages import Voice, worded
 
 _OF_AUDIENCES, _OF_FORECASTER = Audiences._fields[:4], Forecaster._fields[1:]
-_OPTIONS = ("day_first", "missing", "skip_incomplete", "allow_rounded_ids")
+KEPT_OPTIONS = ("day_first", "missing", "skip_incomplete", "allow_rounded_ids")
 
 
 class Habits(NamedTuple):
@@ -59,7 +59,7 @@ def stored(
     found = {"usually_day_first": log.day_first}
     return Habits(
         columns=log.origin.columns,
-        options={name: getattr(options, name) for name in _OPTIONS} | found,
+        options={name: getattr(options, name) for name in KEPT_OPTIONS} | found,
         time_kind=log.time_kind,
         seconds=log.seconds,
         span=[float(log.rows.times.min()), float(log.rows.times.max())],

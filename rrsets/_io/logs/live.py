@@ -11,6 +11,7 @@ chain of made-up users brings the story to them at the very step at which the pl
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,15 @@ from rrsets._fit.cases import Edges
 from rrsets._fit.shares import NOBODY
 from rrsets._fit.sizes import Spreading, Starters, spread
 from rrsets._fit.stories import signs_of
+from rrsets._io.logs.habits import KEPT_OPTIONS
 from rrsets._io.logs.result import Fit
 from rrsets._io.logs.so_far import SoFar, read_so_far, with_users
 from rrsets._model.arrays import Floats, Ints, Seeds
 from rrsets._model.cascades import RUMOUR
-from rrsets._model.errors import RRSetsError
+from rrsets._model.errors import RRSetsError, rewording
 from rrsets._model.graph import Graph
 from rrsets._model.levers import length_of
+from rrsets._model.messages import Remedy, Voice, redirected
 from rrsets._model.network import Network
 from rrsets._model.numerals import duration
 from rrsets._model.priorities import with_new_first
@@ -109,7 +112,11 @@ def live(fitted: Fit | Network, so_far: Any, now: Any = None, **keys: Any) -> St
             f"fitted must be what fit returns, not a {type(fitted).__name__}. For a file of fitted "
             "edges, pass rrsets.read_network(path)."
         )
-    return story_of(read_so_far(network, so_far, now), _lasting(keys))
+    where = Remedy("Give that to `fit`, since `live` reads rows as the fit read its log.")
+    to_fit = partial(redirected, options=KEPT_OPTIONS, voice=Voice.ARGUMENT, where=where)
+    with rewording(to_fit):
+        read = read_so_far(network, so_far, now)
+    return story_of(replace(read, warnings=tuple(map(to_fit, read.warnings))), _lasting(keys))
 
 
 def _lasting(value: Any) -> Any:
