@@ -1,5 +1,6 @@
 """The command fit."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,24 @@ import rrsets
 from rrsets._cli import console, options
 from rrsets._cli.outputs import Outputs
 from rrsets._io.output import check_writable
+from rrsets._model.messages import Remedy, Voice, redirected
 from rrsets._progress import showing_progress
 
 _NETWORK_FLAGS = ("reverse", "directed", "source", "target")
+# This command has no such flags, or they are the log's.
+_NETWORK_KEYS = (
+    "header",
+    "separator",
+    "decimal",
+    "encoding",
+    "sheet",
+    "weight",
+    "label",
+    "adjacency",
+)
+_IN_A_SCENARIO = Remedy(
+    "To set that, give {network} a .yaml file that holds `network: {{path: FILE, ...}}`."
+)
 
 
 @click.command(short_help="Learn the edges' probabilities from a log of shares.")
@@ -89,8 +105,9 @@ def fit(
     reading["probability"] = ANY_RULE
     if flags["missing"] is not None:
         flags["missing"] = split_ids(flags["missing"])
+    to_keys = partial(redirected, options=_NETWORK_KEYS, voice=Voice.KEY, where=_IN_A_SCENARIO)
     with showing_progress(not quiet):
-        given_network = None if network is None else network_of(network, reading)
+        given_network = None if network is None else network_of(network, reading, to_keys)
         fitted = rrsets.fit(log, given_network, **flags)
         console.warn(fitted.warnings)
         if as_json:

@@ -1,7 +1,7 @@
 """Loads what a command names: a scenario with its flags, a network, or seeds."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -27,7 +27,7 @@ from rrsets._io.scenario.spec import check_scenario
 from rrsets._io.user_tables import read_users
 from rrsets._model.cascades import check_cascade_count
 from rrsets._model.errors import RRSetsError, rewording
-from rrsets._model.messages import Voice, worded
+from rrsets._model.messages import Message, Voice, worded
 from rrsets._model.network import Network
 
 
@@ -46,7 +46,7 @@ def scenario_of(path: str | None, flags: Flags) -> Scenario:
     return scenario
 
 
-def network_of(name: str, flags: Flags) -> Network:
+def network_of(name: str, flags: Flags, reword: Callable[[str], str] = Message) -> Network:
     """The network that `name` stands for: a file, a dataset, or the one in a scenario."""
     if _is_yaml(name):
         document, folder = _scenario_file(name)
@@ -59,8 +59,9 @@ def network_of(name: str, flags: Flags) -> Network:
         _check_rest_of_scenario(document)
     spec = validate(NetworkSpec, document.section("network"), Voice.FLAG)
     seed = as_number(document.data.get("seed"))
-    network = Cache().network(spec.drawn_with(seed if isinstance(seed, int) else 0), folder)
-    console.warn(network.warnings)
+    with rewording(reword):
+        network = Cache().network(spec.drawn_with(seed if isinstance(seed, int) else 0), folder)
+    console.warn(map(reword, network.warnings))
     return network
 
 

@@ -58,3 +58,30 @@ def test_a_mistake_is_explained_and_writes_nothing(flags, message, tmp_path, cap
     assert execute(["fit", "log.csv", *flags.split()]) == 2
     assert message in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+@pytest.mark.parametrize(
+    ("edges", "status", "key"),
+    [
+        (b"source,target\nann,bo\nbo,Ren\xe9e\n", 0, "encoding: cp1252"),
+        (b"ann bo cy\nbo cy\ncy ann bo di\n", 2, "adjacency: true"),
+    ],
+)
+def test_a_networks_option_without_a_flag_goes_in_a_scenario(edges, status, key, tmp_path, capsys):
+    (tmp_path / "log.csv").write_text("story,user,time\ns,ann,1\ns,bo,2\nt,ann,3\nt,bo,5\n")
+    (tmp_path / "net.txt").write_bytes(edges)
+    (tmp_path / "net.yaml").write_text(f"network: {{path: net.txt, {key}}}")
+    option = key.partition(":")[0]
+    assert execute(["fit", "log.csv", "--network", "net.txt"]) == status
+    told = "".join(capsys.readouterr())
+    assert f"--{option}" not in told
+    assert f"`{option}" in told
+    assert "network: {path: FILE, ...}" in told
+    assert execute(["fit", "log.csv", "--network", "net.yaml"]) == 0
+    assert f"`{option}" not in "".join(capsys.readouterr())
+
+
+def test_a_networks_option_with_a_flag_is_named_by_it(tmp_path, capsys):
+    (tmp_path / "net.csv").write_text("source,target\nann,bo\nbo,\n")
+    assert execute(["fit", str(SHARES), "--network", "net.csv"]) == 2
+    assert "add --skip-incomplete." in capsys.readouterr().err
