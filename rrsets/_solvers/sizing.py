@@ -42,7 +42,7 @@ _FIRST_DRAWS, _NEAR_ENOUGH, _SPARE = 4096, 0.96, 1.02
 # Until a count is this large it says little about the size needed, so growth is capped.
 _TELLING_COUNT, _BLIND_GROWTH = 100, 32
 
-# The pilot ends after its first draws, if those are affordable by a wide margin.
+# The pilot ends after its first draws, if they show that a whole sample is easily affordable.
 _FIRST_PILOT_DRAWS, _PILOT_DRAWS, _PILOT_WORLDS, _PILOT_SHARE = 2**10, 2**13, 2**10, 1 / 64
 # Draws will do if the work limit pays for this many times the count in roots, of which only some
 # are saved. Failing that, worlds must be this many times cheaper, as they can miss rare outbreaks.

@@ -26,6 +26,10 @@ def random_cover(seed, n_users, n_sets, density=None):
     )
     matrix = matrix[matrix.any(axis=1)]
     weights = random.choice([1.0, 2.5], len(matrix))
+    return matrix, weights, coverage_of(matrix, weights)
+
+
+def coverage_of(matrix, weights):
     members = matrix.nonzero()[1].astype("u4")
     sets = SetColumns.empty(len(matrix), len(members))._replace(
         weights=weights,
@@ -33,7 +37,7 @@ def random_cover(seed, n_users, n_sets, density=None):
         sizes=matrix.sum(axis=1).astype("u4"),
         members=members,
     )
-    return matrix, weights, Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), n_users)
+    return Coverage(Sample(Worlds(0, 0, 1), 1.0, sets, 0, 0), matrix.shape[1])
 
 
 LINEAR, WITH_OVERLAPS = Tightness(1e-4), Tightness(1e-4, margin=0, most_work=1e7)
@@ -198,3 +202,11 @@ def test_no_users_whom_the_money_pays_for_cover_more(seed, few_users, monkeypatc
         other, most = Budget(limit, costs), best_within(limit)
         assert may_cover(shortlist, bound.prices, 1e-4, other, most - 1e-9)
         assert not few_users or not may_cover(shortlist, bound.prices, 1e-4, other, 1.1 * most + 1)
+
+
+def test_a_branch_leaves_room_for_a_cheap_user_who_just_fits_beside_a_dear_one():
+    coverage = coverage_of(np.eye(3, dtype=bool), np.array([2.0, 1, 1]))
+    budget = Budget(5000.15, np.array([5000, 0.15, 0.15]))
+    shortlist, _ = listed(coverage, (), budget)
+    assert budget.allows((0, 1))
+    assert may_cover(shortlist, np.ones(3), 1e-4, budget, 2.999)

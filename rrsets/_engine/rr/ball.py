@@ -132,7 +132,7 @@ def empty_ball(marks: Records, n_starters: int, n_nodes: int, n_links: int) -> B
         seeds=np.empty(n_nodes + WORD, _FOUND),
         core=np.empty(n_nodes + WORD, np.uint32),
         queue=np.empty(n_nodes + WORD, np.uint32),
-        waiting=empty_heap(n_nodes + n_links + 2 * WORD),
+        waiting=empty_heap(n_nodes + n_links + 3 * WORD),
         state=np.zeros(1, _STATE),
     )
 

@@ -130,10 +130,9 @@ def _branched(root: _Branch, search: _Search, earned: float) -> float:
 def _branch(parent: _Branch, left: Flags, bought: Flags, search: _Search) -> _Branch:
     whole, budget = parent.shortlist, parent.budget
     rest, prices = whole.narrowed(left, bought, parent.linear.prices)
-    # A little is spared, so that no rounding of the difference shuts a user out.
-    costs = budget.costs_of(whole.users[bought])
-    spent = costs.sum() * (1 - 1e-9 * (costs % 1).any())
-    budget = replace(budget, limit=max(budget.limit - spent, 0))
+    # The knapsack's limit has a little to spare, so that no rounding here shuts a user out.
+    sack = whole.knapsack(budget)
+    budget = replace(budget, limit=max(sack.limit - sack.costs[bought].sum(), 0))
     settled = parent.settled + whole.covered(bought)
     target = search.enough * (1 - 2 * search.tolerance) - settled
     linear = linear_bound(rest, budget, prices, target, search.tolerance, search.check)

@@ -117,7 +117,7 @@ def _find_costs(lengths: Floats, ball: Ball, tied_level: int) -> None:
 def find_contenders(ground: Ground, ranks: Ints, ball: Ball) -> None:
     """Give each node of the core a bit for each existing cascade with a shortest path to it."""
     at, nodes = ball.state[0], ball.nodes
-    if len(ranks) == 1 or at.n_starts == 1:  # With one order, the top contender has won already.
+    if len(ranks) == 1 or at.n_starts == 1:  # No other existing cascade can then take a node.
         return
     for start in ball.starts[: at.n_starts]:
         nodes[start.place].contenders |= bit_of(ground, as_int64(start.number))

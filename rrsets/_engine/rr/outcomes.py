@@ -23,7 +23,7 @@ _NOBODY, _UNKNOWN = 2**14, 2**14 + 1  # holders that are no cascade
 _TIE_RULES = (None, True, False)
 _POSITIVE_WINS = _TIE_RULES.index(True)
 _SAVES, _HARMS = int(Label.SAVES), int(Label.HARMS)
-_ONE, _ALL = np.uint64(1), np.uint64(2**64 - 1)
+_ONE = np.uint64(1)
 
 
 class Plans(NamedTuple):
@@ -73,7 +73,7 @@ def outcomes_of(ground: Ground, plans: Plans, ball: Ball, key: int) -> np.uint64
         has_true_ties = plans.tie_rules[campaign] == 0
         if has_bit(early, campaign):
             continue
-        if not has_true_ties and not ground.has_detours:
+        if not has_true_ties and not ground.has_detours:  # The paper's bounds need no spread.
             is_tied = has_bit(in_time, campaign) or has_positive_start(ground, ball)
             is_misinformed = not (is_tied and plans.tie_rules[campaign] == _POSITIVE_WINS)
         elif campaign > BASE and has_true_ties and not has_bit(unlike_base, campaign):
