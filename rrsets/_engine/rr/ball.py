@@ -66,7 +66,7 @@ _FOUND = _record(i4="place number")
 _STATE = _record(
     i8="depth frontier n_nodes n_links n_starts n_seeds n_core n_reached work"
     " n_forced forced_user forced_term verdict extra_seed",
-    b1="is_full",
+    b1="is_full lacks_costs",
 )
 BYTES_PER_NODE, BYTES_PER_LINK = _NODE.itemsize + 8, _LINK.itemsize + 16
 
@@ -181,6 +181,8 @@ def deepen(ground: Ground, ball: Ball, key: int) -> bool:
         at.n_forced += 1
         _walk_on(ground, at, key, ground.edges.neighbours[forced])
     is_alive = _inspect_frontier(ground, ball, key)
+    if at.verdict == _REJECTED:
+        return False
     for number in range(unsigned(first_link), unsigned(at.n_links)):
         source = ball.nodes[ball.links[number].source]
         ball.links[number].next_out, source.first_out = source.first_out, number
@@ -340,6 +342,8 @@ def _inspect_frontier(ground: Ground, ball: Ball, key: int) -> bool:
         is_alive |= node.progress == at.n_forced
         if tag & _STARTER:
             _add_starts(ground, ball, key, as_int64(place))
+            if at.verdict == _REJECTED:
+                return False
         if tag >> SEED_SHIFT and does_start(ground.acceptance, user, key):
             seed, at.n_seeds = ball.seeds[at.n_seeds], at.n_seeds + 1
             seed.place, seed.number = place, (tag >> SEED_SHIFT) - 1

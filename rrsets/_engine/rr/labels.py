@@ -45,13 +45,12 @@ def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> No
             node = nodes[place]
             node.is_loyal = outranks(ranks, node.user, node.base_holder, ground.new_campaign)
         find_contenders(ground, ranks, ball)
-        if len(lengths) and at.n_core > at.depth + 1:
-            _find_costs(lengths, ball, tied_level)
+        at.lacks_costs = len(lengths) > 0
         for positive in range(ground.n_misinformation, ground.new_campaign + 1):
             nodes[ROOT].wishes |= bit_of(ground, positive)
         for place in ball.core[: at.n_core][::-1]:
             if nodes[place].wishes and nodes[place].level < tied_level:
-                _pass_wishes(ground, ranks, ball, as_int64(place))
+                _pass_wishes(ground, ranks, lengths, ball, as_int64(place))
         for link in ball.links[: at.n_links]:
             target = nodes[link.target]
             nodes[link.source].wishes |= target.wishes * unsigned(target.base_step == NEVER)
@@ -64,7 +63,7 @@ def label_levels(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball) -> No
 
 
 @helper
-def _pass_wishes(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
+def _pass_wishes(ground: Ground, ranks: Ints, lengths: Floats, ball: Ball, place: int) -> None:
     node, contenders = ball.nodes[place], ball.nodes[place].contenders | _CAMPAIGN
     higher, best_lower = _ZERO, as_int64(NONE)
     for wish in range(ground.new_campaign + 1):
@@ -77,19 +76,24 @@ def _pass_wishes(ground: Ground, ranks: Ints, ball: Ball, place: int) -> None:
         for link in ball.links[node.first_in : node.last_in]:
             ball.nodes[link.source].wishes |= higher
     if best_lower != NONE:
-        blocker = ball.nodes[_best_blocker(ranks, ball, place, best_lower)]
+        blocker = ball.nodes[_best_blocker(ground, ranks, lengths, ball, place, best_lower)]
         for wish in range(ground.new_campaign + 1):
             is_low = not outranks(ranks, node.user, wish, best_lower)
             blocker.wishes |= bit_of(ground, wish) * unsigned(is_low)
 
 
 @helper
-def _best_blocker(ranks: Ints, ball: Ball, place: int, wish: int) -> int:
+def _best_blocker(
+    ground: Ground, ranks: Ints, lengths: Floats, ball: Ball, place: int, wish: int
+) -> int:
     """Any gives a valid set. One who still blocks under the plan keeps its seeds out of the set."""
-    node, best, least = ball.nodes[place], as_int64(NONE), np.inf
+    at, node, best, least = ball.state[0], ball.nodes[place], as_int64(NONE), np.inf
     for link in ball.links[node.first_in : node.last_in]:
         source = ball.nodes[link.source]
         if source.base_step != NEVER and outranks(ranks, node.user, source.base_holder, wish):
+            if best != NONE and at.lacks_costs:  # Most balls offer no choice, and need none.
+                _find_costs(lengths, ball, at.depth - ground.delay)
+                at.lacks_costs, least = False, least + ball.nodes[best].cost
             is_changed = not outranks(ranks, node.user, source.plan_holder, wish)
             cost = source.cost + _CHANGED_COST * is_changed
             if cost < least or best == NONE:
