@@ -59,11 +59,9 @@ def write_core(ground: Ground, ranks: Ints, ball: Ball, words: Ints, first: int)
     if size > WORD:
         return first + 1
     for number, place in enumerate(ball.core[:size]):
-        node = nodes[place]
-        words[first + 1 + 2 * number] = unsigned(node.user) << _HOLDER_BITS | unsigned(
-            node.base_holder
-        )
-        words[first + 2 + 2 * number], node.entries = 0, _ONE << unsigned(number)
+        node, word = nodes[place], first + 1 + 2 * number
+        words[word] = unsigned(node.user) << _HOLDER_BITS | unsigned(node.base_holder)
+        words[word + 1], node.entries = 0, _ONE << unsigned(number)
     for place in ball.core[:size]:
         number = nodes[place].first_out
         while number != NONE:
@@ -84,16 +82,9 @@ class Fates:
     def __init__(self, coverage: Coverage, instance: Instance) -> None:
         sets, self._coverage = coverage.sample.sets, coverage
         ranks = np.require(instance.ranks, np.uint8, ["C", "W"])
-        starts, holders = starts_of(sets.n_words), np.empty(WORD, np.int64)
-        self._cores = Cores(
-            starts,
-            sets.words,
-            ranks,
-            instance.n_misinformation,
-            holders,
-            np.empty(WORD, np.uint64),
-            np.empty(WORD, np.int8),
-        )
+        stored = starts_of(sets.n_words), sets.words
+        scratch = np.empty(WORD, np.int64), np.empty(WORD, np.uint64), np.empty(WORD, np.int8)
+        self._cores = Cores(*stored, ranks, instance.n_misinformation, *scratch)
         self._has_core, self.is_unsure = sets.n_words > 1, sets.n_words == 1
         self._was_misinformed = coverage.sample.misinformed(BASE)
         # A seed with one of these labels saves the set's root whatever the others do.
@@ -124,6 +115,7 @@ class Fates:
             sure, tied = self._sets_of(user)
             self._is_seed[user] ^= True
             self._n_sure[sure] += 1 if self._is_seed[user] else -1
+            # A set changes when it gets its first sure seed, or loses its last.
             changed = sure[self._n_sure[sure] == self._is_seed[user]]
             self._credit(np.concatenate([changed, tied[self._n_sure[tied] == 0]]))
         self._seeds = set(seeds)
@@ -158,13 +150,8 @@ def _credit(sets: Rows, cores: Cores, chosen: Ints, is_seed: Flags, ledger: _Led
             _credit_core(sets, cores, number, is_seed, ledger)
         else:
             for member in entries_of_row(sets.starts, number):
-                _book(
-                    sets,
-                    ledger,
-                    member,
-                    weight,
-                    as_int64(is_open & (sets.data[member] & _AWARE != 0)),
-                )
+                would_save = is_open & (sets.data[member] & _AWARE != 0)
+                _book(sets, ledger, member, weight, as_int64(would_save))
 
 
 @helper
@@ -194,10 +181,8 @@ def _entries_of_seeds(
 def _credit_core(sets: Rows, cores: Cores, number: int, is_seed: Flags, ledger: _Ledger) -> None:
     first, weight = cores.starts[number], ledger.weights[number]
     words, entries = _entries_of_seeds(sets, cores, number, is_seed)
-    (now, winnable), first_tied = (
-        _spread(cores, first, entries),
-        sets.starts[number + 1] - len(words),
-    )
+    now, winnable = _spread(cores, first, entries)
+    first_tied = sets.starts[number + 1] - len(words)
     for member in range(unsigned(sets.starts[number]), unsigned(first_tied)):
         _book(sets, ledger, member, weight, as_int64(now))
     cores.tried[:] = 0  # Many members enter at the same nodes, and one spread serves them all.
