@@ -112,8 +112,13 @@ def look_ahead(edges: Edges, queue: Ints, place: int, end: int) -> None:
 
 @helper
 def prefetch_edges(edges: Edges, user: int) -> None:
-    first = edges.starts[user]
-    for offset in (0, CHUNK - 1):
-        prefetch(edges.keys, first + offset)
-        prefetch(edges.thresholds, first + offset)
-    prefetch(edges.neighbours, first)
+    """Those of the first chunk, which may lie on two cache lines."""
+    prefetch_edge(edges, edges.starts[user])
+    prefetch_edge(edges, edges.starts[user] + CHUNK - 1)
+
+
+@helper
+def prefetch_edge(edges: Edges, edge: int) -> None:
+    prefetch(edges.keys, edge)
+    prefetch(edges.thresholds, edge)
+    prefetch(edges.neighbours, edge)

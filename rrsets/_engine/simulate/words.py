@@ -19,23 +19,16 @@ from rrsets._engine.diffusion.edges import (
     Edges,
     live_chunk,
     live_worlds,
+    look_ahead,
     n_chunks_of,
-    prefetch_edges,
+    prefetch_edge,
 )
 from rrsets._engine.diffusion.layout import layout_of
 from rrsets._engine.diffusion.rules import Rules
 from rrsets._engine.diffusion.starts import new_campaign, places_starting, starting_worlds
 from rrsets._engine.diffusion.ties import outranks
 from rrsets._engine.diffusion.worlds import Worlds
-from rrsets._engine.simd import (
-    CHUNK,
-    WORD,
-    aligned_zeros,
-    count_bits,
-    lowest_bit,
-    prefetch,
-    unsigned,
-)
+from rrsets._engine.simd import CHUNK, WORD, aligned_zeros, count_bits, lowest_bit, unsigned
 from rrsets._engine.sparse import Span
 from rrsets._engine.workspace import Workspace
 from rrsets._jit import helper, kernel
@@ -52,7 +45,6 @@ _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 
 # Successes are applied once this many wait, while they are still in the nearest cache.
 _BATCH = 1024
-_LOOKAHEAD = 8  # arrivals
 # One call logs about this many arrivals, or does about this much work, and then returns to Python.
 _ARRIVALS_PER_CALL = 2**15
 _WORK_PER_CALL = 2**22
@@ -187,12 +179,10 @@ def _spread_word(run: _Run, word: int, scratch: _Scratch, size: int) -> tuple[in
                 size, flips = _offer(scratch, n_hits, size), flips + batch_flips
             _settle(rules, cascade, step, scratch, frontier_end, (first_new, size))
         spreading = _ZERO
-        for arrival in range(frontier_end, size):
-            is_rumour = log.cascades[unsigned(arrival)] < rules.n_misinformation
-            spreading |= log.worlds[unsigned(arrival)] if is_rumour else _ZERO
-            state[log.users[unsigned(arrival)], _ACTIVE] = state[
-                log.users[unsigned(arrival)], _REACHED
-            ]
+        for arrival in range(unsigned(frontier_end), unsigned(size)):
+            user, is_rumour = log.users[arrival], log.cascades[arrival] < rules.n_misinformation
+            spreading |= log.worlds[arrival] if is_rumour else _ZERO
+            state[user, _ACTIVE] = state[user, _REACHED]
         if rules.rumour_only:
             worlds = spreading
         if worlds == _ZERO:
@@ -218,14 +208,13 @@ def _flip_batch(
     cascade = log.cascades[unsigned(arrival)]
     n_hits = n_rows = n_due = flips = 0
     while arrival < end and log.cascades[unsigned(arrival)] == cascade and n_hits + n_due < _BATCH:
-        prefetch(edges.starts, log.users[unsigned(min(arrival + _LOOKAHEAD, end - 1))])
+        look_ahead(edges, log.users, arrival, end)
         user, worlds = log.users[unsigned(arrival)], log.worlds[unsigned(arrival)] & wanted
         first, last = edges.starts[user], edges.starts[user + 1]
         chunk_flips = count_bits(worlds) * n_chunks_of(edges, user)
         if 2 * chunk_flips <= last - first + 1:  # A user with no edges goes this way too.
             row = scratch.rows[unsigned(n_rows)]
             row.first, row.last, row.worlds, row.left = first, last, worlds, worlds
-            prefetch_edges(edges, user)
             n_rows, n_due = n_rows + (chunk_flips > 0), n_due + chunk_flips
         else:
             flips += last - first
@@ -249,6 +238,7 @@ def _flip_rows(edges: Edges, keys: Ints, scratch: _Scratch, n_rows: int) -> int:
             row = scratch.rows[number]
             first, last, worlds, left = row.first, row.last, row.worlds, row.left
             live = live_chunk(edges, first, last, keys[lowest_bit(left)])
+            prefetch_edge(edges, first + 2 * CHUNK - 1)  # The end of the row's next chunk.
             rest = left & (left - _ONE)
             scratch.chunk_firsts[unsigned(n_chunks)] = first
             scratch.chunk_edges[unsigned(n_chunks)] = live
