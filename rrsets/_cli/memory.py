@@ -50,6 +50,6 @@ def _watch(limit: int, done: threading.Event) -> None:
             console.complain(
                 f"Reading the input takes more memory than the limit of {format_size(limit)}. "
                 f"Raise --max-memory: a problem needs about {format_size(LEAST_PROCESS_BYTES)}, "
-                "and then 50 bytes for each edge and 500 for each user."
+                "and then 65 bytes for each edge and 500 for each user."
             )
             os._exit(BAD_INPUT)  # An exception would have to wait for the main thread.

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rrsets._engine import parse_size
+from rrsets._engine.run.memory import FIRST_RUN_BYTES, parse_size
 
 pytestmark = [
     pytest.mark.sweep,
@@ -44,7 +44,8 @@ def test_the_limit_that_a_refusal_names_holds_for_the_whole_process(folder):
     ended = run(solve, least)
     assert "stopped at the memory limit" in ended.stdout
     assert Path("page.html").exists()
-    assert 0.6 * parse_size(least) < int(ended.stdout.split()[-1]) <= parse_size(least)
+    most = parse_size(least) + FIRST_RUN_BYTES * ("Compiling" in ended.stderr)
+    assert 0.6 * parse_size(least) < int(ended.stdout.split()[-1]) <= most
 
 
 def test_an_outbreak_that_outgrows_the_limit_is_refused_with_one_that_will_do(command):

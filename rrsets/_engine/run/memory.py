@@ -17,8 +17,10 @@ from rrsets._model.errors import RRSetsError
 from rrsets._model.instance import Instance
 from rrsets._model.messages import Remedy
 
-# Python and the libraries of a solve, with what compiling the kernels leaves behind.
+# Python and the libraries of a solve, with most of what compiling the kernels leaves behind.
 _PROGRAM_BYTES = 360_000_000
+# The rest of that. Reserving it would take it from the samples of every later run too.
+FIRST_RUN_BYTES = 100_000_000
 # The graph, with the kernels' edges in both directions.
 _BYTES_PER_EDGE, _BYTES_PER_USER = 32, 64
 # The steps that a draw's walk can take, if no mass is 1. See `rr/mass.py`.
@@ -130,7 +132,11 @@ def share_memory(instance: Instance, max_memory: int | str | None) -> MemoryShar
         raise RRSetsError(
             f"This problem needs at least {_rounded_up(needed)} of memory, and the limit is "
             f"{format_size(limit)}.",
-            Remedy("Raise {max_memory}, or use a smaller network."),
+            Remedy(
+                "Raise {max_memory}, or use a smaller network. A first run compiles, and can take "
+                "{} more.",
+                format_size(FIRST_RUN_BYTES),
+            ),
         )
     spare = limit - arrays
     if max_memory is not None:  # What is available is what the program has left already.
